@@ -1,1 +1,58 @@
-//! The checker.
+//! Checks the certificates that `wta-verify` writes, sharing no code with it.
+//!
+//! To audit this crate, start from `statement.rs`, which says what each kind of certificate
+//! claims, and go on to `certificate.rs`, which leads to the check of each kind.
+//!
+//! ```no_run
+//! use std::path::Path;
+//!
+//! let keys = wta_check::TrustedKeys::read(Path::new("certificates/trusted-keys"))?;
+//! for path in wta_check::certificates_in(Path::new("certificates"))? {
+//!     let proved = wta_check::check(&path, Some(&keys))?;
+//!     println!("{}: {}", path.display(), proved.summary);
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod attachment;
+mod certificate;
+pub mod cli;
+mod files;
+mod function;
+mod json;
+#[doc(hidden)]
+pub mod optimum;
+mod order;
+mod plan;
+mod problem;
+mod rejection;
+mod signature;
+mod statement;
+mod sweep;
+mod table;
+mod tally;
+
+use std::path::Path;
+
+pub use certificate::Proved;
+pub use files::certificates_in;
+pub use rejection::{Cause, Rejection};
+pub use signature::TrustedKeys;
+pub use statement::{Domain, Kind};
+
+/// Checks one certificate in full, on the current rayon pool, and returns what it proves.
+///
+/// With `trusted` keys, any other signer is rejected. A certificate that truly records a
+/// violation is not rejected: see [`Proved::holds`].
+pub fn check(path: &Path, trusted: Option<&TrustedKeys>) -> Result<Proved, Rejection> {
+    let certificate = certificate::Certificate::open(path, trusted)?;
+    let (proved, _) = certificate.check(plan::Plan::Full, &plan::Progress::default())?;
+    Ok(proved)
+}
+
+/// For fuzzers: parses and validates a certificate's bytes, with no signature, attachment or
+/// recomputation. Success proves nothing.
+#[doc(hidden)]
+pub fn validate(bytes: &[u8]) -> Result<(), Rejection> {
+    certificate::validate(bytes)
+}

@@ -1,0 +1,150 @@
+//! From a path to what is proved: read the bytes once, check their signature, and check their kind.
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+use sha2::{Digest, Sha256};
+
+use crate::plan::{Coverage, Plan, Progress};
+use crate::problem::Problem;
+use crate::rejection::{Rejection, ensure, reject};
+use crate::signature::{self, TrustedKeys};
+use crate::statement::{Domain, Kind};
+use crate::{files, json, optimum, sweep};
+
+const MAX_CERTIFICATE_BYTES: u64 = 1 << 27;
+
+/// What a certificate proves.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Proved {
+    /// The kind of the certificate.
+    pub kind: Kind,
+    /// False when the certificate truly records a violation.
+    pub holds: bool,
+    /// The number of workers, if the certificate is about one problem.
+    pub w: Option<u32>,
+    /// The number of tasks, likewise.
+    pub t: Option<u32>,
+    /// The domain, likewise.
+    pub domain: Option<Domain>,
+    /// No fully assigning function on `domain` has a switching cost below this.
+    pub lower: Option<u32>,
+    /// Some fully assigning function on `domain` has a switching cost of at most this.
+    pub upper: Option<u32>,
+    /// The claim in one line, for people.
+    pub summary: String,
+}
+
+impl Proved {
+    /// A claim about `problem` that holds, and gives no bound.
+    pub(crate) fn about(kind: Kind, problem: &Problem, summary: String) -> Self {
+        Self {
+            kind,
+            holds: true,
+            w: Some(problem.w as u32),
+            t: Some(problem.t),
+            domain: Some(problem.domain),
+            lower: None,
+            upper: None,
+            summary,
+        }
+    }
+}
+
+/// Bytes that `signer` has signed. Nothing that they claim is checked yet.
+pub(crate) struct Certificate {
+    pub bytes: Vec<u8>,
+    /// Where attachments lie.
+    pub folder: PathBuf,
+    pub kind: Kind,
+    pub signer: String,
+}
+
+impl Certificate {
+    pub(crate) fn open(path: &Path, trusted: Option<&TrustedKeys>) -> Result<Self, Rejection> {
+        ensure!(
+            path.exists() || !signature::beside(path).exists(),
+            Unreadable,
+            "the certificate is missing, though its signature (.minisig) is there"
+        );
+        let bytes = files::read(path, MAX_CERTIFICATE_BYTES)?;
+        let (kind, signer) = header(&bytes)?;
+        signature::verify(path, &bytes, &signer, trusted)?;
+        let folder = path.parent().unwrap_or(Path::new("")).to_owned();
+        Ok(Self {
+            bytes,
+            folder,
+            kind,
+            signer,
+        })
+    }
+
+    /// Checks the form and the witnesses, and recomputes the ranges that `plan` picks. The claim
+    /// is proved only under [`Plan::Full`], or by all the shards together.
+    pub(crate) fn check(
+        &self,
+        plan: Plan,
+        progress: &Progress,
+    ) -> Result<(Proved, Coverage), Rejection> {
+        // Every shard sees the same bytes, however it came by the file.
+        let hash = Sha256::digest(&self.bytes);
+        let offset = u32::from_le_bytes([hash[0], hash[1], hash[2], hash[3]]);
+        let pick = |ranges| plan.pick(ranges, offset);
+        // A kind that commits to no ranges is one range: recomputed whole, or not at all.
+        let whole = !pick(1).is_empty();
+        let proved = match self.kind {
+            Kind::Sweep => return sweep::check(self, pick, progress),
+            Kind::Optimum => optimum::check(self, whole, progress)?,
+        };
+        Ok((proved, Coverage::of_one_range(whole)))
+    }
+}
+
+/// The checks that need nothing but the bytes.
+pub(crate) fn validate(bytes: &[u8]) -> Result<(), Rejection> {
+    let (kind, signer) = header(bytes)?;
+    signature::public_key(&signer)?;
+    match kind {
+        Kind::Sweep => sweep::validate(bytes).map(drop),
+        Kind::Optimum => optimum::validate(bytes).map(drop),
+    }
+}
+
+/// The kind and the signer.
+fn header(bytes: &[u8]) -> Result<(Kind, String), Rejection> {
+    #[derive(Deserialize)]
+    struct Version {
+        format: u64,
+    }
+    #[derive(Deserialize)]
+    struct Header {
+        kind: String,
+        signer: String,
+    }
+    ensure!(
+        !matches!(
+            bytes,
+            [0xef, 0xbb, 0xbf, ..] | [0xff, 0xfe, ..] | [0xfe, 0xff, ..]
+        ),
+        Malformed,
+        "the file starts with a byte-order mark: an editor or a shell has re-encoded it"
+    );
+    // The version is read alone, since another version may have other fields.
+    let Version { format } = json::peek(bytes)?;
+    ensure!(
+        format == 1,
+        Malformed,
+        "unknown format version {format}; this checker reads version 1"
+    );
+    let Header { kind, signer } = json::peek(bytes)?;
+    match kind.as_str() {
+        "sweep" => Ok((Kind::Sweep, signer)),
+        "optimum" => Ok((Kind::Optimum, signer)),
+        "part" => reject!(
+            Part,
+            "one shard's part proves nothing alone; join all the parts with `wta-verify merge`"
+        ),
+        _ => reject!(Malformed, "unknown kind `{kind}`"),
+    }
+}

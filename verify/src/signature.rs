@@ -1,0 +1,108 @@
+//! Minisign signatures, and the keys that a user trusts.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use minisign_verify::{Error, PublicKey, Signature};
+
+use crate::files;
+use crate::rejection::{Rejection, ensure, reject};
+
+const MAX_SIGNATURE_BYTES: u64 = 1 << 16;
+const MAX_KEYS_BYTES: u64 = 1 << 24;
+
+/// The public keys whose signatures are accepted.
+#[derive(Clone, Debug)]
+pub struct TrustedKeys(Vec<PublicKey>);
+
+impl TrustedKeys {
+    /// Reads a text file with one minisign public key a line, such as a `.pub` file.
+    ///
+    /// Blank lines and lines that start with `#` or `untrusted comment:` are skipped. Any other
+    /// line that is not a key is an error, and so is having no key.
+    pub fn read(path: &Path) -> io::Result<Self> {
+        let invalid = |message: &str| io::Error::new(io::ErrorKind::InvalidData, message);
+        let mut bytes = Vec::new();
+        let mut file = File::open(path)?.take(MAX_KEYS_BYTES + 1);
+        if file.read_to_end(&mut bytes)? as u64 > MAX_KEYS_BYTES {
+            return Err(invalid("the file is over the limit of 16 MiB"));
+        }
+        if bytes.contains(&0) {
+            return Err(invalid("the file is UTF-16 or binary; save it as UTF-8"));
+        }
+        // Keys are ASCII, so the encoding of the comments does not matter.
+        let text = String::from_utf8_lossy(&bytes);
+        let mut keys = Vec::new();
+        for (number, line) in (1_u32..).zip(text.lines()) {
+            let line = line.trim_start_matches('\u{feff}').trim();
+            if line.is_empty() || line.starts_with('#') || line.starts_with("untrusted comment:") {
+                continue;
+            }
+            // The line is not echoed, since a common mistake is to pass a secret key.
+            let not_a_key = |_| invalid(&format!("line {number} is not a minisign public key"));
+            keys.push(PublicKey::from_base64(line).map_err(not_a_key)?);
+        }
+        if keys.is_empty() {
+            return Err(invalid("the file has no public key"));
+        }
+        Ok(Self(keys))
+    }
+}
+
+/// Where the signature of a certificate lies.
+pub(crate) fn beside(certificate: &Path) -> PathBuf {
+    certificate.with_added_extension("minisig")
+}
+
+pub(crate) fn public_key(signer: &str) -> Result<PublicKey, Rejection> {
+    match PublicKey::from_base64(signer) {
+        Ok(key) => Ok(key),
+        Err(_) => reject!(Malformed, "`signer` is not a minisign public key"),
+    }
+}
+
+/// Checks that `signer` signed `bytes`, the contents of `certificate`, and is trusted.
+pub(crate) fn verify(
+    certificate: &Path,
+    bytes: &[u8],
+    signer: &str,
+    trusted: Option<&TrustedKeys>,
+) -> Result<(), Rejection> {
+    let key = public_key(signer)?;
+    let path = beside(certificate);
+    let name = path.display();
+    ensure!(
+        path.is_symlink() || path.exists(),
+        Signature,
+        "the signature {name} is missing"
+    );
+    let text = files::read(&path, MAX_SIGNATURE_BYTES)?;
+    let Some(Ok(signature)) = str::from_utf8(&text).ok().map(Signature::decode) else {
+        reject!(Signature, "{name} is not a minisign signature");
+    };
+    let allow_legacy = true;
+    let verify = |bytes: &[u8]| key.verify(bytes, &signature, allow_legacy);
+    match verify(bytes) {
+        Ok(()) => {}
+        Err(Error::UnexpectedKeyId) => {
+            reject!(
+                Signature,
+                "the signature was made with another key than `signer`"
+            )
+        }
+        Err(_) if verify(&files::undo_crlf(bytes)).is_ok() => {
+            return Err(files::crlf_damage("the certificate"));
+        }
+        Err(_) => reject!(
+            Signature,
+            "the signature does not match: the certificate or its signature was changed"
+        ),
+    }
+    ensure!(
+        trusted.is_none_or(|trusted| trusted.0.contains(&key)),
+        Untrusted,
+        "the signer {signer} is not among the trusted keys"
+    );
+    Ok(())
+}

@@ -1,0 +1,224 @@
+//! Kind `sweep`, in three steps that together cover every field.
+//!
+//! 1. The totals and the verdict follow from the summaries of the ranges.
+//! 2. The witness and the failure are real.
+//! 3. Each summary is true, and the ranges that must hold the first witness and failure do.
+//!
+//! Only step 3 is costly, and it looks at each range alone. So shards can share it out.
+
+use std::ops::Range;
+
+use crate::certificate::{Certificate, Proved};
+use crate::function::Function;
+use crate::json;
+use crate::plan::{Coverage, Progress};
+use crate::problem::{Problem, cost, is_full, replaced};
+use crate::rejection::{Rejection, ensure, reject, same};
+use crate::statement::{Assigned, Kind, Pair, Recorded, Summary, Sweep};
+use crate::tally::Tally;
+
+/// Checks a certificate, recomputing the ranges that `pick` chooses out of their number.
+pub(crate) fn check(
+    certificate: &Certificate,
+    pick: impl Fn(usize) -> Vec<usize>,
+    progress: &Progress,
+) -> Result<(Proved, Coverage), Rejection> {
+    let (claim, problem) = validate(&certificate.bytes)?;
+    let mut function = Function::new(&claim.function, &problem, &certificate.folder)?;
+    check_witnesses(&claim, &function)?;
+
+    let (ranges, picked) = (ranges(&problem), pick(claim.ranges.len()));
+    let cores = picked
+        .iter()
+        .map(|&at| ranges[at].end - ranges[at].start)
+        .sum();
+    progress.start(cores);
+    if picked.len() == ranges.len() {
+        function = function.tabulated();
+    }
+    for &at in &picked {
+        let tally = Tally::of(&function, ranges[at].clone(), progress);
+        check_range(&claim, &function, at, tally)?;
+    }
+
+    let coverage = Coverage {
+        ranges: ranges.len(),
+        recomputed: picked.len(),
+        share: cores as f64 / problem.cores.count() as f64,
+    };
+    Ok((proved(&claim, &problem)?, coverage))
+}
+
+/// The ranks of the cores in each range.
+fn ranges(problem: &Problem) -> Vec<Range<u64>> {
+    let cores = problem.cores.count();
+    let length = 4096 * cores.div_ceil(1 << 24);
+    let range = |at| at * length..cores.min((at + 1) * length);
+    (0..cores.div_ceil(length)).map(range).collect()
+}
+
+/// Parses a certificate, and takes step 1.
+pub(crate) fn validate(bytes: &[u8]) -> Result<(Sweep, Problem), Rejection> {
+    let claim: Sweep = json::parse(bytes)?;
+    let problem = Problem::new(claim.w, claim.t, claim.domain)?;
+    claim.function.validate()?;
+    same("states", &claim.states, &problem.states.count())?;
+    same("pairs", &claim.pairs, &problem.pairs)?;
+
+    let ranges = ranges(&problem);
+    let (given, due) = (claim.ranges.len(), ranges.len());
+    ensure!(
+        given == due,
+        False,
+        "`ranges` has {given} summaries for {due} ranges"
+    );
+    let mut total = Summary::default();
+    for (at, (summary, cores)) in claim.ranges.iter().zip(ranges).enumerate() {
+        // Every core has the same number of pairs.
+        let pairs = problem.pairs / problem.cores.count() * (cores.end - cores.start);
+        let counted: u128 = summary
+            .histogram
+            .iter()
+            .map(|&count| u128::from(count))
+            .sum();
+        ensure!(
+            counted == pairs.into(),
+            False,
+            "`ranges[{at}].histogram` counts {counted} pairs, but the range has {pairs}"
+        );
+        ensure!(
+            summary.histogram.last() != Some(&0) && summary.cost() <= problem.w,
+            Malformed,
+            "`ranges[{at}].histogram` ends in a zero, or goes past a cost of w"
+        );
+        ensure!(
+            summary.failing_states <= summary.states,
+            False,
+            "`ranges[{at}]` has more failing states than states"
+        );
+        total.add(summary);
+    }
+
+    let (cost, full) = (total.cost() as u64, total.failing_states == 0);
+    total.histogram.resize(problem.w + 1, 0);
+    same("ranges[*].states", &total.states, &problem.states.count())?;
+    same(
+        "failing_states",
+        &claim.failing_states,
+        &total.failing_states,
+    )?;
+    same("histogram", &claim.histogram, &total.histogram)?;
+    same("switching_cost", &claim.switching_cost, &cost)?;
+    same("fully_assigning", &claim.fully_assigning, &full)?;
+    ensure!(
+        claim.failure.is_none() == full,
+        False,
+        "`failure` must be null just when no state fails"
+    );
+    ensure!(
+        claim.witness.is_none() == (problem.pairs == 0),
+        False,
+        "`witness` must be null just when there is no pair"
+    );
+    let holds = full && claim.max_cost.is_none_or(|most| cost <= most);
+    let verdict = if holds {
+        Recorded::Holds
+    } else {
+        Recorded::Violated
+    };
+    same("verdict", &claim.verdict, &verdict)?;
+    Ok((claim, problem))
+}
+
+/// Step 2.
+fn check_witnesses(claim: &Sweep, function: &Function) -> Result<(), Rejection> {
+    if let Some(Pair { from, to }) = &claim.witness {
+        let a = evaluate("witness.from", from, function)?;
+        let b = evaluate("witness.to", to, function)?;
+        ensure!(
+            replaced(&a, &b) == 1,
+            False,
+            "the states of `witness` are not adjacent"
+        );
+        let cost = cost(&from.assignment, &to.assignment) as u64;
+        ensure!(
+            cost == claim.switching_cost,
+            False,
+            "`witness` has cost {cost}, which is not `switching_cost`"
+        );
+    }
+    if let Some(failure) = &claim.failure {
+        let state = evaluate("failure", failure, function)?;
+        ensure!(
+            !is_full(&state, &failure.assignment),
+            False,
+            "`failure` is fully assigned"
+        );
+    }
+    Ok(())
+}
+
+/// Checks that the function assigns a state as shown, and returns the state.
+pub(crate) fn evaluate(
+    field: &str,
+    shown: &Assigned,
+    function: &Function,
+) -> Result<Vec<u32>, Rejection> {
+    let Some(state) = function.problem.state_of(&shown.tasks) else {
+        reject!(
+            False,
+            "`{field}.tasks` is not a state of {}",
+            function.problem
+        );
+    };
+    let found = function.assigned(&state).assignment;
+    same(&format!("{field}.assignment"), &shown.assignment, &found)?;
+    Ok(state)
+}
+
+/// Step 3, for one range.
+fn check_range(
+    claim: &Sweep,
+    function: &Function,
+    at: usize,
+    tally: Tally,
+) -> Result<(), Rejection> {
+    same(&format!("ranges[{at}]"), &claim.ranges[at], &tally.summary)?;
+    let is_first = |test: &dyn Fn(&Summary) -> bool| claim.ranges.iter().position(test) == Some(at);
+    if is_first(&|range| range.failing_states > 0) {
+        let first = tally.failure.map(|state| function.assigned(&state));
+        same("failure", &claim.failure, &first)?;
+    }
+    if is_first(&|range| range.histogram.len() as u64 > claim.switching_cost) {
+        let ends = tally
+            .witness
+            .map(|ends| ends.map(|state| function.assigned(&state)));
+        same(
+            "witness",
+            &claim.witness,
+            &ends.map(|[from, to]| Pair { from, to }),
+        )?;
+    }
+    Ok(())
+}
+
+fn proved(claim: &Sweep, problem: &Problem) -> Result<Proved, Rejection> {
+    let (name, cost) = (claim.function.validate()?, claim.switching_cost);
+    let mut summary = format!("{name} at {problem}: switching cost {cost}");
+    if let Some(most) = claim.max_cost {
+        let side = if cost <= most { "within" } else { "over" };
+        summary += &format!(", {side} the bound of {most}");
+    }
+    summary += &match claim.failing_states {
+        0 => ", fully assigning".into(),
+        failing => format!(
+            ", not fully assigning on {failing} of {} states",
+            claim.states
+        ),
+    };
+    Ok(Proved {
+        holds: claim.verdict == Recorded::Holds,
+        upper: claim.fully_assigning.then_some(cost as u32),
+        ..Proved::about(Kind::Sweep, problem, summary)
+    })
+}
