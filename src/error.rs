@@ -1,0 +1,66 @@
+//! What can go wrong.
+
+use std::path::{Path, PathBuf};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why there is no result. A function that is merely bad is not an error: it gets a report.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An argument or a file makes no sense.
+    #[error("{0}")]
+    Input(String),
+    /// The problem is past a stated limit, or does not fit in the memory allowed.
+    #[error("{0}")]
+    Limit(String),
+    /// A file could not be read or written.
+    #[error("cannot {action} {}: {source}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// What was tried.
+        action: &'static str,
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        source: std::io::Error,
+    },
+    /// The function under test panicked.
+    #[error("the function panicked on the state {tasks:?}: {message}")]
+    #[non_exhaustive]
+    Panicked {
+        /// The state that it was given.
+        tasks: Vec<u32>,
+        /// The panic's message.
+        message: String,
+    },
+    /// The function gave two answers for one state.
+    #[error("not memoryless: the state {tasks:?} was assigned {first:?}, and then {second:?}")]
+    #[non_exhaustive]
+    NotMemoryless {
+        /// The state.
+        tasks: Vec<u32>,
+        /// The first answer.
+        first: Vec<u32>,
+        /// The second answer.
+        second: Vec<u32>,
+    },
+    /// A time limit or a signal ended the work before there was anything to report.
+    #[error("stopped before the work was complete")]
+    Stopped,
+    /// Two of our own computations disagree. Nothing is certified.
+    #[error("internal check failed, so nothing is certified; please report this: {0}")]
+    Internal(String),
+}
+
+impl Error {
+    /// For `map_err`: names the file and what was being done to it.
+    pub(crate) fn io(action: &'static str, path: &Path) -> impl FnOnce(std::io::Error) -> Self {
+        move |source| Self::Io {
+            action,
+            path: path.to_owned(),
+            source,
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! What a computation may use, when it must stop, and who watches it.
+
+use std::num::NonZero;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use crate::{Error, Result};
+
+pub(crate) const DEFAULT_MEMORY: u64 = 1 << 30;
+const LEAST_MEMORY: u64 = 16 << 20;
+/// The program's own code, stacks and small buffers.
+pub(crate) const OVERHEAD: u64 = 10 << 20;
+const MAX_THREADS: usize = 4096;
+
+/// The instructions that a sweep runs on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+pub(crate) enum Kernel {
+    #[default]
+    Auto,
+    Avx512,
+    Avx2,
+    Portable,
+}
+
+impl Kernel {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Avx512 => "avx512",
+            Self::Avx2 => "avx2",
+            Self::Portable => "portable",
+        }
+    }
+}
+
+/// Told how far the work has come. It is called from any thread, and often.
+pub(crate) trait Observer: Send + Sync {
+    /// A phase starts at `done` of `total` `unit`s.
+    fn begin(&self, unit: &str, done: u64, total: u64);
+    fn advance(&self, by: u64);
+    /// Replaces the remark beside the count.
+    fn remark(&self, text: &str);
+    fn end(&self);
+}
+
+struct Unobserved;
+
+impl Observer for Unobserved {
+    fn begin(&self, _: &str, _: u64, _: u64) {}
+    fn advance(&self, _: u64) {}
+    fn remark(&self, _: &str) {}
+    fn end(&self) {}
+}
+
+/// The surroundings of a computation. Clones share the threads and the interrupt flag.
+#[derive(Clone)]
+pub(crate) struct Run {
+    pool: Arc<rayon::ThreadPool>,
+    memory: u64,
+    pub kernel: Kernel,
+    pub deadline: Option<Instant>,
+    pub interrupted: Arc<AtomicBool>,
+    pub progress: Arc<dyn Observer>,
+}
+
+impl Run {
+    /// `threads` defaults to every core.
+    pub fn new(threads: Option<usize>, memory: u64) -> Result<Self> {
+        let threads =
+            threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get));
+        if !(1..=MAX_THREADS).contains(&threads) {
+            return Err(Error::Input(format!(
+                "threads must be from 1 to {MAX_THREADS}, not {threads}"
+            )));
+        }
+        if memory < LEAST_MEMORY {
+            return Err(Error::Limit(format!(
+                "a memory limit of {memory} bytes is too small: the least is 16MiB"
+            )));
+        }
+        // Each thread has a stack and an allocator arena, so a tight limit means fewer of them.
+        let threads = threads.min(usize::try_from(memory >> 21).unwrap_or(usize::MAX));
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .map_err(|cause| Error::Limit(format!("cannot start {threads} threads: {cause}")))?;
+        Ok(Self {
+            pool: Arc::new(pool),
+            memory,
+            kernel: Kernel::Auto,
+            deadline: None,
+            interrupted: Arc::default(),
+            progress: Arc::new(Unobserved),
+        })
+    }
+
+    /// Two threads and the default memory.
+    #[cfg(test)]
+    pub fn for_tests() -> Self {
+        Self::new(Some(2), DEFAULT_MEMORY).unwrap()
+    }
+
+    /// The same run with nobody watching, for the steps of a larger computation.
+    pub fn unobserved(&self) -> Self {
+        Self {
+            progress: Arc::new(Unobserved),
+            ..self.clone()
+        }
+    }
+
+    pub fn threads(&self) -> usize {
+        self.pool.current_num_threads()
+    }
+
+    /// Runs `work` so that rayon's iterators inside it use this run's threads.
+    pub fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        self.pool.install(work)
+    }
+
+    /// Bytes that the computation's data may take.
+    pub fn budget(&self) -> u64 {
+        self.memory - OVERHEAD
+    }
+
+    /// Refuses `what` if its `bytes` do not fit.
+    pub fn require(&self, bytes: u64, what: &str) -> Result<()> {
+        if bytes <= self.budget() {
+            return Ok(());
+        }
+        Err(Error::Limit(format!(
+            "{what} needs {}MiB, and --memory allows {}MiB",
+            bytes.saturating_add(OVERHEAD).div_ceil(1 << 20),
+            self.memory >> 20
+        )))
+    }
+
+    /// Whether time is up or a signal came. It reads the clock, so keep it out of innermost loops.
+    pub fn stopped(&self) -> bool {
+        self.interrupted.load(Ordering::Relaxed)
+            || self.deadline.is_some_and(|end| Instant::now() >= end)
+    }
+
+    /// [`Self::stopped`] as an error.
+    pub fn proceed(&self) -> Result<()> {
+        if self.stopped() {
+            Err(Error::Stopped)
+        } else {
+            Ok(())
+        }
+    }
+}
