@@ -1,0 +1,189 @@
+//! The built-in functions.
+
+use std::fmt;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::balls_to_bins::BallsToBins;
+use super::random_permutation::{choose, preference};
+use super::rounds::{Schedule, Unmatched};
+use crate::{Problem, Result};
+
+/// A construction's name and parameters, as a certificate records them.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "algo", rename_all = "kebab-case")]
+pub(crate) enum Algo {
+    Sorted,
+    RandomPermutation {
+        seed: u64,
+    },
+    BallsToBins {
+        seed: u64,
+        #[serde(flatten)]
+        plan: Plan,
+    },
+    Disperser,
+}
+
+/// How `balls-to-bins` gets its rounds.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Plan {
+    C(u32),
+    Bins(Vec<u32>),
+}
+
+impl Algo {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Sorted => "sorted",
+            Self::RandomPermutation { .. } => "random-permutation",
+            Self::BallsToBins { .. } => "balls-to-bins",
+            Self::Disperser => "disperser",
+        }
+    }
+}
+
+impl fmt::Display for Algo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())?;
+        match self {
+            Self::Sorted | Self::Disperser => Ok(()),
+            Self::RandomPermutation { seed }
+            | Self::BallsToBins {
+                seed,
+                plan: Plan::C(1),
+            } => write!(f, " (seed {seed})"),
+            Self::BallsToBins {
+                seed,
+                plan: Plan::C(c),
+            } => write!(f, " (seed {seed}, c = {c})"),
+            Self::BallsToBins {
+                seed,
+                plan: Plan::Bins(bins),
+            } => write!(f, " (seed {seed}, {} listed rounds)", bins.len()),
+        }
+    }
+}
+
+/// How a construction matches workers to elements.
+#[derive(Clone, Debug)]
+pub(crate) enum Rule {
+    Sorted,
+    Preference { seed: u64 },
+    Rounds(Arc<dyn Schedule>),
+}
+
+/// A built-in assignment function. It works at any size, in memory that does not grow with t.
+///
+/// ```
+/// use wta_verify::{Construction, Domain, Problem};
+///
+/// let function = Construction::balls_to_bins(Problem::new(6, 10, Domain::Multisets)?, 0, 1)?;
+/// assert_eq!(function.assign(&[1, 1, 4, 7, 7, 10])?, [7, 10, 7, 1, 4, 1]);
+/// # Ok::<(), wta_verify::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Construction {
+    problem: Problem,
+    pub(crate) algo: Algo,
+    pub(crate) rule: Rule,
+}
+
+impl Construction {
+    pub(crate) fn new(problem: Problem, algo: Algo) -> Result<Self> {
+        let rule = match &algo {
+            Algo::Sorted => Rule::Sorted,
+            &Algo::RandomPermutation { seed } => Rule::Preference { seed },
+            Algo::BallsToBins { seed, plan } => Rule::Rounds(Arc::new(match plan {
+                Plan::C(c) => BallsToBins::paper(problem, *seed, *c)?,
+                Plan::Bins(bins) => BallsToBins::listed(*seed, bins)?,
+            })),
+            Algo::Disperser => Rule::Rounds(super::disperser::schedule(problem)?),
+        };
+        Ok(Self {
+            problem,
+            algo,
+            rule,
+        })
+    }
+
+    /// The i-th worker takes the i-th smallest task.
+    pub fn sorted(problem: Problem) -> Result<Self> {
+        Self::new(problem, Algo::Sorted)
+    }
+
+    /// Workers choose in turn, each by a seeded order of preference.
+    pub fn random_permutation(problem: Problem, seed: u64) -> Result<Self> {
+        Self::new(problem, Algo::RandomPermutation { seed })
+    }
+
+    /// The paper's randomised algorithm, with `c` log n rounds a stage. The usual `c` is 1.
+    ///
+    /// It has no fallback, so an unlucky seed can leave a worker idle. Verifying rules that out.
+    pub fn balls_to_bins(problem: Problem, seed: u64, c: u32) -> Result<Self> {
+        Self::new(
+            problem,
+            Algo::BallsToBins {
+                seed,
+                plan: Plan::C(c),
+            },
+        )
+    }
+
+    /// [`Self::balls_to_bins`] with the number of bins in each round given outright.
+    pub fn listed_bins(problem: Problem, seed: u64, bins: &[u32]) -> Result<Self> {
+        Self::new(
+            problem,
+            Algo::BallsToBins {
+                seed,
+                plan: Plan::Bins(bins.to_vec()),
+            },
+        )
+    }
+
+    /// The paper's explicit algorithm. It has no seed, and is always fully assigning.
+    pub fn disperser(problem: Problem) -> Result<Self> {
+        Self::new(problem, Algo::Disperser)
+    }
+
+    /// The problem that this was built for.
+    pub fn problem(&self) -> Problem {
+        self.problem
+    }
+
+    /// The task of each worker, 0 for an idle one. `tasks` may come in any order, but must be a state.
+    pub fn assign(&self, tasks: &[u32]) -> Result<Vec<u32>> {
+        let mut assignment = vec![0; self.problem.workers()];
+        self.assign_into(&self.problem.state(tasks)?, &mut assignment);
+        Ok(assignment)
+    }
+
+    /// `tasks` must be an ascending state, without leading zeros.
+    pub(crate) fn assign_into(&self, tasks: &[u32], assignment: &mut [u32]) {
+        let problem = self.problem;
+        let elements = || {
+            let mut elements = Vec::with_capacity(tasks.len());
+            elements.extend(problem.elements_of(tasks));
+            elements
+        };
+        assignment.fill(0);
+        match &self.rule {
+            Rule::Sorted => assignment[..tasks.len()].copy_from_slice(tasks),
+            &Rule::Preference { seed } => {
+                let mut elements = elements();
+                choose(&mut elements, |worker| preference(seed, worker));
+                for (task, element) in assignment.iter_mut().zip(elements) {
+                    *task = problem.task_of(element);
+                }
+            }
+            Rule::Rounds(schedule) => {
+                Unmatched::new((0..tasks.len() as u64).collect(), elements())
+                    .play(&**schedule, |worker, element| {
+                        assignment[worker as usize] = problem.task_of(element)
+                    });
+            }
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! `--exec`: a function given as a program.

@@ -1,0 +1,72 @@
+//! Assignment functions: the built-in constructions, and tables from any source.
+
+pub(crate) mod balls_to_bins;
+mod construction;
+pub(crate) mod disperser;
+mod draw;
+#[cfg(feature = "cli")]
+pub(crate) mod exec;
+mod export;
+pub(crate) mod random_permutation;
+#[cfg(feature = "cli")]
+pub(crate) mod reader;
+pub(crate) mod rounds;
+pub(crate) mod table;
+
+use std::fmt;
+
+pub use construction::Construction;
+pub(crate) use construction::{Algo, Plan, Rule};
+pub(crate) use table::{Draft, Table};
+
+use crate::{Assigned, Problem};
+
+/// A function whose every answer is at hand.
+#[derive(Debug)]
+pub(crate) enum Function {
+    Construction(Construction),
+    Table(Table),
+}
+
+impl Function {
+    pub fn problem(&self) -> Problem {
+        match self {
+            Self::Construction(construction) => construction.problem(),
+            Self::Table(table) => table.problem,
+        }
+    }
+
+    /// `tasks` must be an ascending state, without leading zeros.
+    pub fn assign_into(&self, tasks: &[u32], assignment: &mut [u32]) {
+        match self {
+            Self::Construction(construction) => construction.assign_into(tasks, assignment),
+            Self::Table(table) => table.get(table.ranker.rank(tasks), assignment),
+        }
+    }
+
+    pub fn assigned(&self, tasks: &[u32]) -> Assigned {
+        let mut assignment = vec![0; self.problem().workers()];
+        self.assign_into(tasks, &mut assignment);
+        Assigned {
+            tasks: tasks.to_vec(),
+            assignment,
+        }
+    }
+
+    /// The memory that the function itself holds.
+    pub fn bytes(&self) -> u64 {
+        match self {
+            Self::Construction(_) => 0,
+            Self::Table(table) => table.bytes(),
+        }
+    }
+}
+
+impl fmt::Display for Function {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Construction(construction) => construction.algo.fmt(f),
+            Self::Table(_) => f.write_str("the given function"),
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! `--table`: a function given as a file.
