@@ -1,0 +1,148 @@
+//! The cost of every pair of rows, on every lane at once.
+
+use fearless_simd::Simd;
+
+use super::plane::{Counter, Plane};
+use crate::Result;
+use crate::run::Run;
+use crate::sweep::Summary;
+
+/// Costs below this are counted in registers. Higher ones are rare, and take the slow road.
+const SMALL: usize = 8;
+
+/// The rows around a batch's cores: for each slot, B planes a worker.
+pub(super) struct Rows<'a, S: Simd, const B: usize> {
+    pub simd: S,
+    pub planes: &'a [Plane<S>],
+    /// Planes from one row to the next.
+    pub pitch: usize,
+    pub workers: usize,
+    /// The lanes that have a core. The others are empty in every plane.
+    pub used: Plane<S>,
+}
+
+#[inline(always)]
+fn moved<S: Simd, const B: usize>(from: &[Plane<S>; B], to: &[Plane<S>; B]) -> Plane<S> {
+    let mut moved = from[0] ^ to[0];
+    for bit in 1..B {
+        moved |= from[bit] ^ to[bit];
+    }
+    moved
+}
+
+/// Adds two planes to `sum`, and returns the carry.
+#[inline(always)]
+fn add<S: Simd>(sum: &mut Plane<S>, a: Plane<S>, b: Plane<S>) -> Plane<S> {
+    let carry = (a & b) | (*sum & (a | b));
+    *sum ^= a ^ b;
+    carry
+}
+
+/// Adds one plane to `sum`, and returns the carry.
+#[inline(always)]
+fn increment<S: Simd>(sum: &mut Plane<S>, a: Plane<S>) -> Plane<S> {
+    let carry = *sum & a;
+    *sum ^= a;
+    carry
+}
+
+/// Those of `lanes` in which the binary number in `digits` is `value`.
+#[inline(always)]
+fn equal<S: Simd>(mut lanes: Plane<S>, digits: &[Plane<S>], value: usize) -> Plane<S> {
+    for (bit, &digit) in digits.iter().enumerate() {
+        lanes &= if value >> bit & 1 == 1 { digit } else { !digit };
+    }
+    lanes
+}
+
+impl<'a, S: Simd, const B: usize> Rows<'a, S, B> {
+    #[inline(always)]
+    fn row(&self, slot: usize) -> &'a [[Plane<S>; B]] {
+        self.planes[slot * self.pitch..][..self.workers * B]
+            .as_chunks()
+            .0
+    }
+
+    /// The cost modulo 8, and the lanes where it is 8 or more.
+    #[inline(always)]
+    fn small_cost(
+        &self,
+        from: &[[Plane<S>; B]],
+        to: &[[Plane<S>; B]],
+    ) -> ([Plane<S>; 3], Plane<S>) {
+        let [mut ones, mut twos, mut fours, mut large] = [Plane::empty(self.simd); 4];
+        let ((from, from_rest), (to, to_rest)) = (from.as_chunks::<4>(), to.as_chunks::<4>());
+        for (a, b) in from.iter().zip(to) {
+            let low = add(&mut ones, moved(&a[0], &b[0]), moved(&a[1], &b[1]));
+            let high = add(&mut ones, moved(&a[2], &b[2]), moved(&a[3], &b[3]));
+            large |= increment(&mut fours, add(&mut twos, low, high));
+        }
+        for (a, b) in from_rest.iter().zip(to_rest) {
+            large |= increment(
+                &mut fours,
+                increment(&mut twos, increment(&mut ones, moved(a, b))),
+            );
+        }
+        ([ones, twos, fours], large)
+    }
+
+    /// The cost in binary, however large.
+    #[inline(always)]
+    fn exact_cost(&self, a: usize, b: usize, digits: &mut Vec<Plane<S>>) {
+        digits.clear();
+        digits.resize(self.workers.ilog2() as usize + 1, Plane::empty(self.simd));
+        for (from, to) in self.row(a).iter().zip(self.row(b)) {
+            let mut carry = moved(from, to);
+            for digit in digits.iter_mut() {
+                carry = increment(digit, carry);
+            }
+        }
+    }
+
+    /// Adds every pair to the summary's histogram.
+    #[inline(always)]
+    pub fn count(&self, summary: &mut Summary, run: &Run) -> Result<()> {
+        let mut small = [Counter::new(self.simd); SMALL];
+        let mut digits = Vec::new();
+        for a in 1..self.planes.len() / self.pitch {
+            run.proceed()?;
+            for b in 0..a {
+                let (low, mut large) = self.small_cost(self.row(a), self.row(b));
+                for (cost, counter) in small.iter_mut().enumerate() {
+                    if cost <= self.workers {
+                        counter.add(equal(self.used & !large, &low, cost));
+                    }
+                }
+                if large.any() {
+                    self.exact_cost(a, b, &mut digits);
+                    for cost in SMALL..=self.workers {
+                        let lanes = equal(large, &digits, cost);
+                        summary.count(cost, lanes.count(self.simd));
+                        large ^= lanes;
+                        if !large.any() {
+                            break;
+                        }
+                    }
+                }
+            }
+        }
+        for (cost, counter) in small.into_iter().enumerate() {
+            summary.count(cost, counter.total());
+        }
+        Ok(())
+    }
+
+    /// The first lane that has a pair of this cost.
+    #[inline(always)]
+    pub fn locate(&self, cost: u32, run: &Run) -> Result<Option<usize>> {
+        let (mut lanes, mut digits) = (Plane::empty(self.simd), Vec::new());
+        for a in 1..self.planes.len() / self.pitch {
+            run.proceed()?;
+            for b in 0..a {
+                self.exact_cost(a, b, &mut digits);
+                lanes |= equal(self.used, &digits, cost as usize);
+            }
+        }
+        Ok(lanes.first())
+    }
+}

@@ -1,0 +1,146 @@
+//! One bit for each of the cores in a batch.
+
+use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, BitXorAssign, Not};
+
+use fearless_simd::prelude::*;
+
+/// Two vectors a plane halve the cost of each branch; more would not stay in registers.
+const VECTORS: usize = 2;
+
+/// A bit for each lane. All vector instructions come from here.
+///
+/// Everything that touches a plane is `inline(always)`: only code inlined into
+/// [`Simd::vectorize`] is compiled for the chosen instructions.
+#[derive(Clone, Copy)]
+pub(super) struct Plane<S: Simd>([S::u64s; VECTORS]);
+
+impl<S: Simd> Plane<S> {
+    pub const WORDS: usize = VECTORS * S::u64s::LEN;
+    pub const LANES: usize = 64 * Self::WORDS;
+
+    /// `word` in every word.
+    #[inline(always)]
+    pub fn splat(simd: S, word: u64) -> Self {
+        Self([S::u64s::splat(simd, word); VECTORS])
+    }
+
+    #[inline(always)]
+    pub fn empty(simd: S) -> Self {
+        Self::splat(simd, 0)
+    }
+
+    /// The first `lanes` lanes.
+    #[inline(always)]
+    pub fn leading(simd: S, lanes: usize) -> Self {
+        let mut plane = Self::empty(simd);
+        for word in 0..lanes.div_ceil(64) {
+            *plane.word(word) = u64::MAX >> (64 - (lanes - 64 * word).min(64));
+        }
+        plane
+    }
+
+    /// Lanes 64 `index` and up.
+    #[inline(always)]
+    pub fn word(&mut self, index: usize) -> &mut u64 {
+        &mut self.0[index / S::u64s::LEN % VECTORS].as_mut_slice()[index % S::u64s::LEN]
+    }
+
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        let mut all = self.0[0];
+        for &vector in &self.0[1..] {
+            all |= vector;
+        }
+        all.simd_eq(0).any_false()
+    }
+
+    #[inline(always)]
+    pub fn first(mut self) -> Option<usize> {
+        let word = (0..Self::WORDS).find(|&word| *self.word(word) != 0)?;
+        Some(64 * word + self.word(word).trailing_zeros() as usize)
+    }
+
+    #[inline(always)]
+    pub fn count(self, simd: S) -> u64 {
+        let mut counter = Counter::new(simd);
+        counter.add(self);
+        counter.total()
+    }
+
+    /// Each word shifted towards its higher lanes.
+    #[inline(always)]
+    pub fn shifted_up(mut self, by: u32) -> Self {
+        for vector in &mut self.0 {
+            *vector <<= by;
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub fn shifted_down(mut self, by: u32) -> Self {
+        for vector in &mut self.0 {
+            *vector >>= by;
+        }
+        self
+    }
+}
+
+macro_rules! lane_by_lane {
+    ($($Op:ident $op:ident $Assign:ident $assign:ident),*) => {$(
+        impl<S: Simd> $Assign for Plane<S> {
+            #[inline(always)]
+            fn $assign(&mut self, other: Self) {
+                for vector in 0..VECTORS {
+                    self.0[vector].$assign(other.0[vector]);
+                }
+            }
+        }
+
+        impl<S: Simd> $Op for Plane<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $op(mut self, other: Self) -> Self {
+                self.$assign(other);
+                self
+            }
+        }
+    )*};
+}
+
+lane_by_lane!(BitAnd bitand BitAndAssign bitand_assign, BitOr bitor BitOrAssign bitor_assign, BitXor bitxor BitXorAssign bitxor_assign);
+
+impl<S: Simd> Not for Plane<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(mut self) -> Self {
+        for vector in &mut self.0 {
+            *vector = !*vector;
+        }
+        self
+    }
+}
+
+/// Counts the set lanes of many planes, and adds across the vector only once.
+#[derive(Clone, Copy)]
+pub(super) struct Counter<S: Simd>(S::u64s);
+
+impl<S: Simd> Counter<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self(S::u64s::splat(simd, 0))
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, plane: Plane<S>) {
+        for vector in plane.0 {
+            self.0 += vector.count_ones();
+        }
+    }
+
+    #[inline(always)]
+    pub fn total(self) -> u64 {
+        self.0.as_slice().iter().sum()
+    }
+}
