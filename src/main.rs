@@ -1,2 +1,5 @@
-//! The program.
-fn main() {}
+//! The `wta-verify` program.
+
+fn main() -> std::process::ExitCode {
+    wta_verify::cli::main()
+}

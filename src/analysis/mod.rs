@@ -1,0 +1,1 @@
+//! Cliques, lemmas and the embedding.

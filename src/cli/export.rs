@@ -1,0 +1,55 @@
+//! `export`.
+
+use std::io;
+use std::path::PathBuf;
+
+use super::function::FunctionArgs;
+use super::output::{Output, printed};
+use super::resources::Resources;
+use crate::certificate::atomic;
+use crate::{Domain, Error, Result, Verdict};
+
+/// Print a function as a CSV table, with a row for each state
+#[derive(clap::Args)]
+#[group(skip)]
+#[command(
+    after_help = "Example:\n  wta-verify export --w 3 --t 4 --algo balls-to-bins > table.csv"
+)]
+pub(super) struct Args {
+    /// Write to this file, whole or not at all [default: standard output]
+    #[arg(long, short, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Print no notes and no progress
+    #[arg(long, short)]
+    quiet: bool,
+    #[command(flatten)]
+    function: FunctionArgs,
+    #[command(flatten)]
+    resources: Resources,
+}
+
+pub(super) fn run(args: Args) -> Result<Verdict> {
+    let output = Output {
+        json: false,
+        quiet: args.quiet,
+    };
+    let run = args.resources.start(output)?;
+    let staged = args
+        .out
+        .as_deref()
+        .map(|path| atomic::stage(path, b""))
+        .transpose()?;
+    let function = args.function.load(Domain::Multisets, &run, output)?;
+    let write = |out: &mut (dyn io::Write + Send)| match function.write_csv(out, &run) {
+        Err(_) if run.stopped() => Err(Error::Stopped),
+        written => Ok(written),
+    };
+    match staged.zip(args.out) {
+        Some((file, path)) => {
+            write(&mut file.as_file())?.map_err(Error::io("write", &path))?;
+            atomic::commit(file, &path)?;
+        }
+        None => printed(write(&mut io::stdout())?)?,
+    }
+    Ok(Verdict::Holds)
+}

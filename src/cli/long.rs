@@ -1,0 +1,307 @@
+//! Running a job that can be stopped, resumed and sharded, and deciding what it may leave behind.
+
+use std::fmt::{self, Write};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+
+use super::output::Output;
+use super::resources::seconds;
+use super::signing::{Signing, file_or_in_folder, stem};
+use super::{dry_run, show};
+use crate::certificate::Destination;
+use crate::function::Function;
+use crate::job::part::{Part, Signed};
+use crate::job::{self, Checkpoint, Identity, Job, Prefix, Shard, Tally};
+use crate::run::Run;
+use crate::{Error, Result, Verdict};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Long runs")]
+pub(super) struct Long {
+    /// Save progress in this file or folder, and resume from it
+    #[arg(long, value_name = "FILE")]
+    pub checkpoint: Option<PathBuf>,
+    /// How often to save
+    #[arg(long, value_name = "SECONDS", default_value = "3", value_parser = seconds, requires = "checkpoint")]
+    checkpoint_every: Duration,
+    /// Do one share, for `merge` to join: K/N, or auto under Slurm or mpirun; auto:1-100 names a resubmitted array
+    #[arg(long, value_name = "K/N", value_parser = shard_from)]
+    pub shard: Option<Shard>,
+    /// Print the size, the memory and an estimate of the time, and verify nothing
+    #[arg(long)]
+    pub dry_run: bool,
+}
+
+pub(super) fn shard_from(text: &str) -> Result<Shard> {
+    Shard::parse(text, &|name| std::env::var(name).ok())
+}
+
+/// How much of a job a tally covers.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Coverage {
+    Whole,
+    /// The job ended early by its own choice, having found what it sought.
+    Settled,
+    /// All of one shard.
+    Part(Shard),
+    /// This share of the job, or of its shard.
+    Stopped(f64),
+}
+
+/// All that is known when a job ends, besides its tally.
+pub(super) struct Ending<'a> {
+    pub job: &'a Identity,
+    pub coverage: Coverage,
+    /// Where the certificate goes. It is `None` unless the coverage is whole.
+    pub destination: Option<&'a Destination>,
+    /// The certificate or the part.
+    pub written: Option<&'a Path>,
+    pub checkpoint: Option<&'a Path>,
+    pub output: Output,
+}
+
+/// A tally that can be reported without its function, as `merge` must.
+pub(super) trait Conclude: Tally {
+    /// The kind of its certificate.
+    const KIND: &str;
+
+    /// Writes the certificate if there is a destination, and then calls [`Ending::emit`].
+    fn conclude(self, ending: &Ending) -> Result<Verdict>;
+}
+
+impl Ending<'_> {
+    /// Prints a result, adding the function, the coverage and the files.
+    pub fn emit(
+        &self,
+        mut json: Value,
+        for_people: impl FnOnce(&mut String) -> fmt::Result,
+    ) -> Result<()> {
+        json["function"] = json!(self.job.function);
+        json["certificate"] = json!(self.written.map(Path::to_string_lossy));
+        match self.coverage {
+            Coverage::Whole | Coverage::Settled => {}
+            Coverage::Part(shard) => json["shard"] = json!(shard),
+            Coverage::Stopped(share) => json["covered"] = json!(share),
+        }
+        self.output.emit(&json, |text| {
+            for_people(text)?;
+            match (self.coverage, self.written, self.checkpoint) {
+                (Coverage::Part(_), Some(path), _) => writeln!(
+                    text,
+                    "\npart: {} (join all the parts with `wta-verify merge`)",
+                    path.display()
+                ),
+                (_, Some(path), _) => writeln!(text, "\ncertificate: {}", path.display()),
+                (Coverage::Stopped(_), _, Some(path)) => writeln!(
+                    text,
+                    "\nno certificate; the same command resumes from {}",
+                    path.display()
+                ),
+                (Coverage::Stopped(_), _, None) => writeln!(
+                    text,
+                    "\nno certificate; --checkpoint FILE makes a run resumable"
+                ),
+                _ => Ok(()),
+            }
+        })
+    }
+}
+
+/// A job, and what it is about.
+pub(super) struct Work<'a, J> {
+    pub job: &'a J,
+    pub function: &'a Function,
+    pub max_cost: Option<u32>,
+    pub run: &'a Run,
+}
+
+/// The name of a job's files.
+pub(super) fn job_stem(job: &Identity) -> Result<String> {
+    let prefix = if job.kind == "sweep" {
+        String::new()
+    } else {
+        format!("{}-", job.kind)
+    };
+    Ok(prefix + &stem(&job.function, job.problem()?))
+}
+
+impl Long {
+    pub fn run<J: Job<Tally: Conclude>>(
+        &self,
+        work: Work<J>,
+        signing: &Signing,
+        output: Output,
+    ) -> Result<Verdict> {
+        let Work {
+            job,
+            function,
+            max_cost,
+            run,
+        } = work;
+        let span = self
+            .shard
+            .map_or(0..job.units(), |shard| shard.span(job.units()));
+        let problem = function.problem();
+        if self.dry_run {
+            return dry_run::report(job, problem, span, run, output);
+        }
+
+        let (w, t, domain) = (problem.w(), problem.t(), problem.domain());
+        let identity = Identity {
+            kind: J::Tally::KIND.into(),
+            function: function.describe(None, run)?,
+            w,
+            t,
+            domain,
+            max_cost,
+        };
+        let stem = job_stem(&identity)?
+            + &self
+                .shard
+                .map_or(String::new(), |Shard { k, n }| format!("-part{k}of{n}"));
+        let destination = signing.destination(&stem)?;
+        let checkpoint = self
+            .checkpoint
+            .as_deref()
+            .map(|given| file_or_in_folder(given, &format!("{stem}.wta.checkpoint")))
+            .transpose()?;
+        if let Some(destination) = &destination {
+            self.keep_apart(destination, &identity, checkpoint.as_deref())?;
+        }
+
+        let done = self.advance(
+            job,
+            &identity,
+            checkpoint.as_deref(),
+            span.clone(),
+            run,
+            output,
+        )?;
+        let coverage = match self.shard {
+            Some(shard) if done.next == span.end && !job.settled(&done.tally) => {
+                Coverage::Part(shard)
+            }
+            _ if job.settled(&done.tally) => Coverage::Settled,
+            _ if done.next == span.end => Coverage::Whole,
+            _ => {
+                Coverage::Stopped((done.next - span.start) as f64 / (span.end - span.start) as f64)
+            }
+        };
+        let destination = destination
+            .as_ref()
+            .filter(|_| matches!(coverage, Coverage::Whole | Coverage::Part(_)));
+        if let Some(destination) = destination {
+            function.describe(Some(destination.folder()), run)?;
+            if let Coverage::Part(shard) = coverage {
+                self.keep_apart(destination, &identity, None)?;
+                let verdict = if done.tally.violated(max_cost) {
+                    Verdict::Violated
+                } else {
+                    Verdict::Part
+                };
+                destination.write(
+                    "part",
+                    &Part {
+                        verdict,
+                        job: identity.clone(),
+                        shard,
+                        tally: &done.tally,
+                    },
+                )?;
+            }
+        }
+        done.tally.conclude(&Ending {
+            job: &identity,
+            coverage,
+            destination: destination.filter(|_| coverage == Coverage::Whole),
+            written: destination.map(|destination| destination.path.as_path()),
+            checkpoint: checkpoint.as_deref(),
+            output,
+        })
+    }
+
+    /// Refuses to put two results in one file, as when every rank is given the same `--out`.
+    fn keep_apart(
+        &self,
+        destination: &Destination,
+        identity: &Identity,
+        checkpoint: Option<&Path>,
+    ) -> Result<()> {
+        let path = &destination.path;
+        if checkpoint.is_some_and(|checkpoint| {
+            std::path::absolute(checkpoint).ok() == std::path::absolute(path).ok()
+        }) {
+            return Err(Error::Input(format!(
+                "--out and --checkpoint both name {}",
+                path.display()
+            )));
+        }
+        let Some(shard) = self.shard else {
+            return Ok(());
+        };
+        match Signed::read(path) {
+            Ok(Some(Signed { part, .. }))
+                if part.job == *identity && part.shard.n == shard.n && part.shard != shard =>
+            {
+                Err(Error::Input(format!(
+                    "{} holds shard {} of this run; give each shard its own --out, or give them all a folder",
+                    path.display(),
+                    part.shard
+                )))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Does as much of `span` as the run allows, from and to the checkpoint.
+    fn advance<J: Job>(
+        &self,
+        job: &J,
+        identity: &Identity,
+        path: Option<&Path>,
+        span: std::ops::Range<u64>,
+        run: &Run,
+        output: Output,
+    ) -> Result<Prefix<J::Tally>> {
+        let (checkpoint, done) = match path {
+            Some(path) => Checkpoint::open(path, identity, self.shard, span.clone())
+                .map(|(checkpoint, done)| (Some(checkpoint), done))?,
+            None => (
+                None,
+                Prefix {
+                    next: span.start,
+                    tally: J::Tally::default(),
+                },
+            ),
+        };
+        let (behind, total) = (done.next - span.start, span.end - span.start);
+        if let Some(path) = path.filter(|_| behind > 0) {
+            output.note(format_args!(
+                "resuming at {} from {}",
+                show::percent(behind as f64 / total as f64),
+                path.display()
+            ));
+        }
+        let save = |done: &Prefix<J::Tally>| {
+            checkpoint
+                .as_ref()
+                .map_or(Ok(()), |checkpoint| checkpoint.save(done))
+        };
+        let (unit, weight) = job.measure();
+        run.progress.begin(unit, behind * weight, total * weight);
+        let mut saved = Instant::now();
+        let done = job::drive(job, done, span.end, run, |done| {
+            if saved.elapsed() >= self.checkpoint_every {
+                save(done)?;
+                saved = Instant::now();
+            }
+            Ok(())
+        });
+        run.progress.end();
+        let done = done?;
+        save(&done)?;
+        Ok(done)
+    }
+}

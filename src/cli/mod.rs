@@ -1,0 +1,119 @@
+//! The command line. All printing is here.
+
+mod assign;
+mod bounds;
+mod check;
+mod dry_run;
+mod export;
+mod function;
+mod keygen;
+mod long;
+mod merge;
+mod output;
+mod own;
+mod paper;
+mod progress;
+mod resources;
+mod show;
+mod signing;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+pub use own::hidden::*;
+
+use crate::{Error, Result, Verdict};
+
+const BAD_INPUT: u8 = 2;
+
+const EXAMPLES: &str = "\
+Examples:
+  wta-verify --w 6 --t 10 --algo balls-to-bins        check every pair, and sign the result
+  wta-verify --table mine.csv --max-cost 3            fail if a change moves more than 3 workers
+  wta-verify --w 4 --t 8 --exec 'python3 mine.py'     check a program
+  wta-verify --w 10 --t 64 --algo sorted --dry-run    estimate the time first
+  wta-verify check certificates --trust certificates/trusted-keys
+
+Exit status:
+  0 holds, or a shard finished    1 violated or rejected    2 bad usage or input    3 inconclusive";
+
+/// Checks that a memoryless worker-task assignment is fully assigning, and finds its switching cost:
+/// the most workers that move when one task changes.
+#[derive(Parser)]
+#[command(name = "wta-verify", version, after_help = EXAMPLES, max_term_width = 110)]
+#[command(
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true,
+    arg_required_else_help = true
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    verify: verify::Args,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Check(check::Args),
+    Assign(assign::Args),
+    Export(export::Args),
+    #[command(flatten)]
+    Paper(paper::Command),
+    #[command(flatten)]
+    Bounds(bounds::Command),
+    Merge(merge::Args),
+    Keygen(keygen::Args),
+    #[command(flatten)]
+    Own(own::Command),
+}
+
+fn status(verdict: Verdict) -> u8 {
+    match verdict {
+        Verdict::Holds | Verdict::Part => 0,
+        Verdict::Violated => 1,
+        Verdict::Inconclusive => 3,
+    }
+}
+
+/// A command with nothing to judge, such as `export`, returns [`Verdict::Holds`] when it is done.
+fn dispatch(cli: Cli) -> Result<u8> {
+    let verdict = match cli.command {
+        None => verify::run(cli.verify),
+        Some(Command::Check(args)) => return check::run(args),
+        Some(Command::Assign(args)) => assign::run(args),
+        Some(Command::Export(args)) => export::run(args),
+        Some(Command::Paper(command)) => paper::run(command),
+        Some(Command::Bounds(command)) => bounds::run(command),
+        Some(Command::Merge(args)) => merge::run(args),
+        Some(Command::Keygen(args)) => keygen::run(args),
+        Some(Command::Own(command)) => own::run(command),
+    };
+    verdict.map(status)
+}
+
+/// Runs the program.
+pub fn main() -> ExitCode {
+    let matches = Cli::command().get_matches();
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let status = dispatch(cli).or_else(|error| {
+        let verdict = match error {
+            Error::Stopped => Verdict::Inconclusive,
+            Error::NotMemoryless { .. } => Verdict::Violated,
+            _ => return Err(error),
+        };
+        let given = matches.subcommand().map_or(&matches, |(_, given)| given);
+        output::cut_short(given, verdict, &error).map(|()| status(verdict))
+    });
+    ExitCode::from(status.unwrap_or_else(|error| {
+        output::error(&error);
+        BAD_INPUT
+    }))
+}
+
+#[cfg(test)]
+#[test]
+fn the_arguments_are_consistent() {
+    Cli::command().debug_assert();
+}

@@ -1,0 +1,1 @@
+//! Functions side by side.

@@ -1,0 +1,1 @@
+//! Bounds on the optimal switching cost.
