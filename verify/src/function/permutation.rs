@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Element, draws};
+use super::construction::{Element, draws};
 
 /// Below this many workers, looking at every remaining element is fast enough.
 const MANY_WORKERS: u64 = 64;

@@ -1,6 +1,6 @@
 //! Rounds of bins, and `balls-to-bins`, which draws the bins at random.
 
-use super::{Element, draws};
+use super::construction::{Element, draws};
 
 /// The paper's schedule: each stage's number of bins, and its number of rounds.
 pub(super) fn schedule(w: u64, n: u64, c: u64) -> Vec<(u64, u64)> {

@@ -1,0 +1,11 @@
+//! The checker as its users run it, on certificates from a naive model and from `wta-verify`.
+
+mod attachments;
+mod command;
+mod corpus;
+mod folders;
+mod model;
+mod sampling;
+mod signatures;
+mod support;
+mod sweeps;
