@@ -10,7 +10,7 @@ use crate::problem::Problem;
 use crate::rejection::{Rejection, ensure, reject};
 use crate::signature::{self, TrustedKeys};
 use crate::statement::{Domain, Kind};
-use crate::{files, json, optimum, sweep};
+use crate::{claims, cliques, distortion, files, json, optimum, sweep};
 
 const MAX_CERTIFICATE_BYTES: u64 = 1 << 27;
 
@@ -49,6 +49,15 @@ impl Proved {
             upper: None,
             summary,
         }
+    }
+}
+
+/// The end of a summary.
+pub(crate) fn assigning(failing_states: u64) -> String {
+    match failing_states {
+        0 => ", fully assigning".into(),
+        1 => ", 1 state not fully assigned".into(),
+        many => format!(", {many} states not fully assigned"),
     }
 }
 
@@ -91,10 +100,13 @@ impl Certificate {
         let hash = Sha256::digest(&self.bytes);
         let offset = u32::from_le_bytes([hash[0], hash[1], hash[2], hash[3]]);
         let pick = |ranges| plan.pick(ranges, offset);
-        // A kind that commits to no ranges is one range: recomputed whole, or not at all.
+        // A kind that cannot be cut up is one range: recomputed whole, or not at all.
         let whole = !pick(1).is_empty();
         let proved = match self.kind {
             Kind::Sweep => return sweep::check(self, pick, progress),
+            Kind::Distortion => return distortion::check(self, pick, progress),
+            Kind::Claims => return claims::check(self, pick, progress),
+            Kind::Cliques => cliques::check(self, whole, progress)?,
             Kind::Optimum => optimum::check(self, whole, progress)?,
         };
         Ok((proved, Coverage::of_one_range(whole)))
@@ -107,6 +119,9 @@ pub(crate) fn validate(bytes: &[u8]) -> Result<(), Rejection> {
     signature::public_key(&signer)?;
     match kind {
         Kind::Sweep => sweep::validate(bytes).map(drop),
+        Kind::Cliques => cliques::validate(bytes).map(drop),
+        Kind::Distortion => distortion::validate(bytes).map(drop),
+        Kind::Claims => claims::validate(bytes).map(drop),
         Kind::Optimum => optimum::validate(bytes).map(drop),
     }
 }
@@ -140,6 +155,9 @@ fn header(bytes: &[u8]) -> Result<(Kind, String), Rejection> {
     let Header { kind, signer } = json::peek(bytes)?;
     match kind.as_str() {
         "sweep" => Ok((Kind::Sweep, signer)),
+        "cliques" => Ok((Kind::Cliques, signer)),
+        "distortion" => Ok((Kind::Distortion, signer)),
+        "claims" => Ok((Kind::Claims, signer)),
         "optimum" => Ok((Kind::Optimum, signer)),
         "part" => reject!(
             Part,

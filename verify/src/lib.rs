@@ -16,8 +16,12 @@
 
 mod attachment;
 mod certificate;
+mod claims;
 pub mod cli;
+mod cliques;
+mod distortion;
 mod files;
+mod fraction;
 mod function;
 mod json;
 #[doc(hidden)]

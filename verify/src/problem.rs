@@ -44,15 +44,7 @@ impl Problem {
             Malformed,
             "there is no set of {w} out of {t} tasks"
         );
-        let (groups, pairs_in_each) = match domain {
-            Domain::Multisets => (binomial(t + w - 2, w - 1), binomial(t, 2)),
-            Domain::Sets => (binomial(t, w + 1), binomial(w + 1, 2)),
-            Domain::UpTo => (binomial(t + w - 1, w - 1), binomial(t + 1, 2)),
-        };
-        let pairs = groups
-            .zip(pairs_in_each)
-            .and_then(|(a, b)| a.checked_mul(b));
-        let Some(pairs @ ..=MAX_PAIRS) = pairs else {
+        let Some(pairs @ ..=MAX_PAIRS) = count_pairs(w, t, domain) else {
             reject!(
                 TooLarge,
                 "w = {w}, t = {t} on {domain} is past the limit of 10^18 pairs"
@@ -72,6 +64,11 @@ impl Problem {
         })
     }
 
+    /// The size of a table with a row for each state. It saturates.
+    pub(crate) fn entries(&self) -> u64 {
+        self.states.count().saturating_mul(self.w as u64)
+    }
+
     /// The numbers that can be added to a core, in ascending order.
     pub(crate) fn additions(&self, core: &[u32]) -> impl Iterator<Item = u32> {
         let least = u32::from(self.domain != Domain::UpTo);
@@ -85,6 +82,16 @@ impl Problem {
         state.extend(tasks);
         (!tasks.contains(&0) && self.states.contains(&state)).then_some(state)
     }
+}
+
+/// The closed form for the number of adjacent pairs, if that fits in 64 bits.
+pub(crate) fn count_pairs(w: u64, t: u64, domain: Domain) -> Option<u64> {
+    let (groups, pairs_in_each) = match domain {
+        Domain::Multisets => (binomial(t + w - 2, w - 1), binomial(t, 2)),
+        Domain::Sets => (binomial(t, w + 1), binomial(w + 1, 2)),
+        Domain::UpTo => (binomial(t + w - 1, w - 1), binomial(t + 1, 2)),
+    };
+    groups?.checked_mul(pairs_in_each?)
 }
 
 /// Writes the state that is `core` plus `number`.

@@ -10,6 +10,8 @@
 //! The structs below are the files' fields, apart from `format`, `kind` and `signer`. "First"
 //! refers to the order in `problem.rs`.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 /// Which states there are, and which of them are adjacent.
@@ -32,6 +34,12 @@ pub enum Domain {
 pub enum Kind {
     /// One function has a given switching cost.
     Sweep,
+    /// One function has so many monochromatic cliques.
+    Cliques,
+    /// One function, as an embedding, stretches distances by ratios between two extremes.
+    Distortion,
+    /// Statements of the paper are true, or false, on finite ranges.
+    Claims,
     /// The least switching cost of any function lies between two bounds.
     Optimum,
 }
@@ -73,6 +81,105 @@ pub(crate) struct Summary {
     pub histogram: Vec<u64>,
 }
 
+/// Kind `cliques`: "this search of `function`'s sets of w tasks has exactly these counts".
+///
+/// A fully assigned set's *colour* is, for each worker, the place of its task in the set. A
+/// *candidate* is a set of w + 1 tasks. It is a *shift edge* if its first w and its last w tasks
+/// have the same colour, and a *clique* if all its subsets of w tasks do. This bounds no s(w, t).
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Cliques {
+    pub function: FunctionName,
+    pub w: u64,
+    pub t: u64,
+    /// The domain that the function is built for.
+    pub domain: Domain,
+    pub search: Search,
+    pub candidates: u64,
+    pub cliques: u64,
+    pub shift_edges: u64,
+    /// How many sets met by the search are not fully assigned, and the first. With none it `holds`.
+    pub failing_states: u64,
+    pub failure: Option<Assigned>,
+    /// The first clique.
+    pub witness: Option<Clique>,
+    pub verdict: Recorded,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Search {
+    /// Every candidate.
+    All,
+    /// The candidates up to and including the first clique, or all if there is none.
+    First,
+}
+
+/// A clique and its colour, with its first w tasks in `from` and its last w in `to`.
+#[derive(PartialEq, Serialize, Deserialize)]
+pub(crate) struct Clique {
+    pub tasks: Vec<u32>,
+    pub colour: Vec<u32>,
+    pub from: Assigned,
+    pub to: Assigned,
+}
+
+/// Kind `distortion`: "over all pairs of different states, adjacent or not, `moved / distance` is
+/// least first at `least` and greatest first at `greatest`".
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Distortion {
+    pub function: FunctionName,
+    pub w: u64,
+    pub t: u64,
+    pub domain: Domain,
+    /// How many states there are, and how many pairs of them.
+    pub vectors: u64,
+    pub pairs: u64,
+    /// How many states are not fully assigned, and the first. With none it `holds`.
+    pub failing_states: u64,
+    pub failure: Option<Assigned>,
+    pub least: Option<Stretch>,
+    pub greatest: Option<Stretch>,
+    pub verdict: Recorded,
+}
+
+/// Two states at this l1 `distance`, whose assignments differ at `moved` workers. `from` is the
+/// earlier state. Pairs are ordered by `to`, then by `from`.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Stretch {
+    pub moved: u64,
+    pub distance: u64,
+    pub from: Assigned,
+    pub to: Assigned,
+}
+
+/// Kind `claims`: "each of these statements, tried on every case of its range, fails exactly so
+/// often". It `holds` if none ever fails. `claims/` defines each row; none looks past its range.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Claims {
+    pub claims: Vec<Row>,
+    pub verdict: Recorded,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Row {
+    pub id: String,
+    pub range: BTreeMap<String, u64>,
+    pub cases: u64,
+    pub failures: u64,
+    pub figures: BTreeMap<String, Option<Figure>>,
+    /// `refuted` if a case fails, else `out-of-reach` if there is no case, else `vacuous` if the
+    /// figure `informative` is 0, else `confirmed`.
+    pub status: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "a figure must be a count, a fraction or null")]
+pub(crate) enum Figure {
+    Count(u64),
+    /// In lowest terms.
+    Fraction([u64; 2]),
+}
+
 /// "The function gives this assignment to the state with these tasks."
 #[derive(PartialEq, Serialize, Deserialize)]
 pub(crate) struct Assigned {
@@ -93,6 +200,12 @@ pub(crate) struct Pair {
 pub(crate) enum Recorded {
     Holds,
     Violated,
+}
+
+impl Recorded {
+    pub(crate) fn when(holds: bool) -> Self {
+        if holds { Self::Holds } else { Self::Violated }
+    }
 }
 
 /// A construction with its parameters, or a stored table. `function/` defines each.

@@ -8,13 +8,13 @@
 
 use std::ops::Range;
 
-use crate::certificate::{Certificate, Proved};
+use crate::certificate::{Certificate, Proved, assigning};
 use crate::function::Function;
 use crate::json;
 use crate::plan::{Coverage, Progress};
-use crate::problem::{Problem, cost, is_full, replaced};
-use crate::rejection::{Rejection, ensure, reject, same};
-use crate::statement::{Assigned, Kind, Pair, Recorded, Summary, Sweep};
+use crate::problem::{Problem, cost, replaced};
+use crate::rejection::{Rejection, ensure, same};
+use crate::statement::{Kind, Pair, Recorded, Summary, Sweep};
 use crate::tally::Tally;
 
 /// Checks a certificate, recomputing the ranges that `pick` chooses out of their number.
@@ -121,20 +121,15 @@ pub(crate) fn validate(bytes: &[u8]) -> Result<(Sweep, Problem), Rejection> {
         "`witness` must be null just when there is no pair"
     );
     let holds = full && claim.max_cost.is_none_or(|most| cost <= most);
-    let verdict = if holds {
-        Recorded::Holds
-    } else {
-        Recorded::Violated
-    };
-    same("verdict", &claim.verdict, &verdict)?;
+    same("verdict", &claim.verdict, &Recorded::when(holds))?;
     Ok((claim, problem))
 }
 
 /// Step 2.
 fn check_witnesses(claim: &Sweep, function: &Function) -> Result<(), Rejection> {
     if let Some(Pair { from, to }) = &claim.witness {
-        let a = evaluate("witness.from", from, function)?;
-        let b = evaluate("witness.to", to, function)?;
+        let a = function.confirm("witness.from", from)?;
+        let b = function.confirm("witness.to", to)?;
         ensure!(
             replaced(&a, &b) == 1,
             False,
@@ -147,33 +142,7 @@ fn check_witnesses(claim: &Sweep, function: &Function) -> Result<(), Rejection> 
             "`witness` has cost {cost}, which is not `switching_cost`"
         );
     }
-    if let Some(failure) = &claim.failure {
-        let state = evaluate("failure", failure, function)?;
-        ensure!(
-            !is_full(&state, &failure.assignment),
-            False,
-            "`failure` is fully assigned"
-        );
-    }
-    Ok(())
-}
-
-/// Checks that the function assigns a state as shown, and returns the state.
-pub(crate) fn evaluate(
-    field: &str,
-    shown: &Assigned,
-    function: &Function,
-) -> Result<Vec<u32>, Rejection> {
-    let Some(state) = function.problem.state_of(&shown.tasks) else {
-        reject!(
-            False,
-            "`{field}.tasks` is not a state of {}",
-            function.problem
-        );
-    };
-    let found = function.assigned(&state).assignment;
-    same(&format!("{field}.assignment"), &shown.assignment, &found)?;
-    Ok(state)
+    function.confirm_failure(claim.failure.as_ref())
 }
 
 /// Step 3, for one range.
@@ -209,13 +178,7 @@ fn proved(claim: &Sweep, problem: &Problem) -> Result<Proved, Rejection> {
         let side = if cost <= most { "within" } else { "over" };
         summary += &format!(", {side} the bound of {most}");
     }
-    summary += &match claim.failing_states {
-        0 => ", fully assigning".into(),
-        failing => format!(
-            ", not fully assigning on {failing} of {} states",
-            claim.states
-        ),
-    };
+    summary += &assigning(claim.failing_states);
     Ok(Proved {
         holds: claim.verdict == Recorded::Holds,
         upper: claim.fully_assigning.then_some(cost as u32),

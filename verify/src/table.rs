@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use rayon::prelude::*;
+
 use crate::files;
 use crate::problem::Problem;
 use crate::rejection::{Rejection, ensure, reject};
@@ -20,6 +22,17 @@ pub(crate) struct Table {
 }
 
 impl Table {
+    /// The rows that `write` gives the states. The caller has made sure that they fit in memory.
+    pub(crate) fn of(problem: &Problem, write: impl Fn(&[u32], &mut [u32]) + Sync) -> Self {
+        let mut entries = vec![0; problem.entries() as usize];
+        let rows = entries.par_chunks_mut(problem.w).enumerate();
+        rows.for_each(|(rank, row)| write(&problem.states.unrank(rank as u64), row));
+        Self {
+            w: problem.w,
+            entries,
+        }
+    }
+
     /// The assignment of the state with this rank.
     pub(crate) fn row(&self, rank: u64) -> &[u32] {
         &self.entries[rank as usize * self.w..][..self.w]
@@ -32,7 +45,7 @@ impl Table {
         problem: &Problem,
     ) -> Result<Self, Rejection> {
         let (w, rows, name) = (problem.w, problem.states.count(), &attachment.file);
-        let Some(size @ ..=MAX_ENTRIES) = rows.checked_mul(w as u64) else {
+        let size @ ..=MAX_ENTRIES = problem.entries() else {
             reject!(
                 TooLarge,
                 "a table of {rows} rows of {w} is past the limit of {MAX_ENTRIES} entries"

@@ -1,7 +1,8 @@
 //! The constructions. In their formulas workers, tasks, copies, rounds and bins count from 0.
 
 use super::permutation::Preferences;
-use super::rounds;
+use super::rounds::Matching;
+use super::schedule::{self, Stage};
 use crate::rejection::{Rejection, reject};
 use crate::statement::{Domain, FunctionName};
 
@@ -21,7 +22,7 @@ fn mix(z: u64) -> u64 {
 
 /// One copy of a task. Copy j of task x has the number x w + j, or just x on sets.
 #[derive(Clone, Copy)]
-pub(super) struct Element {
+pub(crate) struct Element {
     pub number: u64,
     /// From 1, as in an assignment.
     pub task: u32,
@@ -30,11 +31,7 @@ pub(super) struct Element {
 enum Rule {
     Sorted,
     RandomPermutation(Preferences),
-    /// Each stage is a number of bins, and how many rounds use it.
-    BallsToBins {
-        seed: u64,
-        stages: Vec<(u64, u64)>,
-    },
+    Rounds(Vec<Stage>),
 }
 
 pub(crate) struct Construction {
@@ -59,29 +56,45 @@ impl Construction {
                 Rule::RandomPermutation(Preferences::new(seed, w, n))
             }
             (Some("balls-to-bins"), Some(seed), Some(c), _) => {
-                let stages = rounds::schedule(w, n, c);
-                Rule::BallsToBins { seed, stages }
+                Rule::Rounds(schedule::balls_to_bins(seed, w, n, c))
             }
             (Some("balls-to-bins"), Some(seed), _, Some(bins)) => {
-                let stages = bins.iter().map(|&k| (k, 1)).collect();
-                Rule::BallsToBins { seed, stages }
+                Rule::Rounds(schedule::random(seed, bins, 1))
             }
+            (Some("disperser"), ..) => Rule::Rounds(schedule::disperser(w, n)),
             _ => reject!(Malformed, "`function` is not a construction"),
         };
         Ok(Self { copies, rule })
     }
 
-    /// Writes the assignment of these ascending tasks.
-    pub(crate) fn assign(&self, tasks: &[u32], assignment: &mut [u32]) {
+    /// Writes the assignment of these ascending tasks, and returns how many rounds were played.
+    pub(crate) fn assign(&self, tasks: &[u32], assignment: &mut [u32]) -> u64 {
         assignment.fill(0);
+        let mut played = 0;
         match &self.rule {
             Rule::Sorted => assignment[..tasks.len()].copy_from_slice(tasks),
             Rule::RandomPermutation(preferences) => {
                 preferences.choose(self.elements(tasks), assignment);
             }
-            Rule::BallsToBins { seed, stages } => {
-                rounds::balls_to_bins(*seed, stages, self.elements(tasks), assignment);
+            Rule::Rounds(stages) => {
+                let workers = (0..tasks.len()).collect();
+                let mut matching = Matching::new(workers, self.elements(tasks), assignment);
+                for stage in stages {
+                    played += stage.play(&mut matching);
+                    if matching.left() == 0 {
+                        break;
+                    }
+                }
             }
+        }
+        played
+    }
+
+    /// The number of rounds in the schedule, played or not.
+    pub(crate) fn rounds(&self) -> u64 {
+        match &self.rule {
+            Rule::Rounds(stages) => stages.iter().map(|stage| stage.rounds).sum(),
+            Rule::Sorted | Rule::RandomPermutation(_) => 0,
         }
     }
 
@@ -125,7 +138,14 @@ mod tests {
 
     #[test]
     fn assignments_are_as_expected() {
-        for case in cases("assign") {
+        let documented = [
+            json!({"algo": "disperser", "w": 6, "t": 10,
+                "tasks": [1, 1, 4, 7, 7, 10], "assignment": [1, 1, 4, 7, 10, 7]}),
+            json!({"algo": "disperser", "w": 12, "t": 1000,
+                "tasks": [3, 3, 3, 3, 90, 91, 500, 500, 777, 998, 1000, 1000],
+                "assignment": [3, 3, 3, 3, 998, 500, 90, 91, 500, 1000, 1000, 777]}),
+        ];
+        for case in cases("assign").into_iter().chain(documented) {
             let name = from_value(json!({"algo": case["algo"], "seed": case["seed"], "c": 1}));
             let [w, t] = ["w", "t"].map(|field| case[field].as_u64().unwrap());
             let construction = Construction::new(&name.unwrap(), w, t, Domain::Multisets).unwrap();

@@ -1,18 +1,20 @@
 //! The functions that a certificate can name: a construction, or a stored table.
 
 mod construction;
+mod disperser;
 mod permutation;
 mod rounds;
+pub(crate) mod schedule;
 
 use std::path::Path;
 
-use rayon::prelude::*;
-
-use crate::problem::{Problem, tasks_of};
-use crate::rejection::{Rejection, ensure, reject};
-use crate::statement::{Assigned, FunctionName};
+use crate::problem::{Problem, is_full, tasks_of};
+use crate::rejection::{Rejection, ensure, reject, same};
+use crate::statement::{Assigned, Domain, FunctionName};
 use crate::table::{self, Table};
-pub(crate) use construction::Construction;
+pub(crate) use construction::{Construction, Element};
+pub(crate) use disperser::Family;
+pub(crate) use rounds::Matching;
 
 const MAX_C: u64 = 1024;
 const MAX_ROUNDS: usize = 1 << 20;
@@ -42,7 +44,7 @@ impl FunctionName {
                 &self.bins,
                 &self.table,
             ) {
-                (Some("sorted"), None, None, None, None) => "sorted".into(),
+                (Some(algo @ ("sorted" | "disperser")), None, None, None, None) => algo.into(),
                 (Some("random-permutation"), Some(seed), None, None, None) => {
                     format!("random-permutation (seed {seed})")
                 }
@@ -90,6 +92,30 @@ impl<'a> Function<'a> {
         Ok(Self { problem, source })
     }
 
+    /// The function of this name on `domain`, asked only about the states of `sets`.
+    pub(crate) fn restricted(
+        name: &FunctionName,
+        domain: Domain,
+        sets: &'a Problem,
+        folder: &Path,
+    ) -> Result<Self, Rejection> {
+        let (w, t) = (sets.w as u64, sets.t.into());
+        if name.table.is_none() {
+            name.validate()?;
+            let source = Source::Construction(Construction::new(name, w, t, domain)?);
+            return Ok(Self {
+                problem: sets,
+                source,
+            });
+        }
+        let problem = Problem::new(w, t, domain)?;
+        let whole = Function::new(name, &problem, folder)?;
+        Ok(Self::from_table(
+            sets,
+            Table::of(sets, |set, row| whole.assign(set, row)),
+        ))
+    }
+
     /// The function that a table gives.
     pub(crate) fn from_table(problem: &'a Problem, table: Table) -> Self {
         let source = Source::Table(table);
@@ -99,7 +125,9 @@ impl<'a> Function<'a> {
     /// Writes the assignment of a state, which must be one of the problem's.
     pub(crate) fn assign(&self, state: &[u32], assignment: &mut [u32]) {
         match &self.source {
-            Source::Construction(construction) => construction.assign(tasks_of(state), assignment),
+            Source::Construction(construction) => {
+                construction.assign(tasks_of(state), assignment);
+            }
             Source::Table(table) => {
                 assignment.copy_from_slice(table.row(self.problem.states.rank(state)));
             }
@@ -114,16 +142,35 @@ impl<'a> Function<'a> {
         Assigned { tasks, assignment }
     }
 
+    /// Checks that a state is assigned as a certificate's `field` shows, and returns the state.
+    pub(crate) fn confirm(&self, field: &str, shown: &Assigned) -> Result<Vec<u32>, Rejection> {
+        let Some(state) = self.problem.state_of(&shown.tasks) else {
+            reject!(False, "`{field}.tasks` is not a state of {}", self.problem);
+        };
+        let found = self.assigned(&state).assignment;
+        same(&format!("{field}.assignment"), &shown.assignment, &found)?;
+        Ok(state)
+    }
+
+    /// Checks that a certificate's `failure`, if it has one, is real.
+    pub(crate) fn confirm_failure(&self, shown: Option<&Assigned>) -> Result<(), Rejection> {
+        if let Some(shown) = shown {
+            let state = self.confirm("failure", shown)?;
+            ensure!(
+                !is_full(&state, &shown.assignment),
+                False,
+                "`failure` is fully assigned"
+            );
+        }
+        Ok(())
+    }
+
     /// The same function, evaluated ahead if it is small, for a pass that meets each state often.
     pub(crate) fn tabulated(self) -> Self {
-        let Problem { w, states, .. } = self.problem;
-        let size = states.count().saturating_mul(*w as u64);
-        if size > MAX_TABULATED || matches!(self.source, Source::Table(_)) {
+        if self.problem.entries() > MAX_TABULATED || matches!(self.source, Source::Table(_)) {
             return self;
         }
-        let mut entries = vec![0; size as usize];
-        let rows = entries.par_chunks_mut(*w).enumerate();
-        rows.for_each(|(rank, row)| self.assign(&states.unrank(rank as u64), row));
-        Self::from_table(self.problem, Table { w: *w, entries })
+        let table = Table::of(self.problem, |state, row| self.assign(state, row));
+        Self::from_table(self.problem, table)
     }
 }

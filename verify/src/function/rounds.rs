@@ -1,43 +1,9 @@
-//! Rounds of bins, and `balls-to-bins`, which draws the bins at random.
+//! One round of bins.
 
-use super::construction::{Element, draws};
-
-/// The paper's schedule: each stage's number of bins, and its number of rounds.
-pub(super) fn schedule(w: u64, n: u64, c: u64) -> Vec<(u64, u64)> {
-    let rounds = c * u64::from(n.next_power_of_two().ilog2().max(1));
-    let mut stages = Vec::new();
-    let mut x = w << 32;
-    loop {
-        x = 10 * x / 11;
-        let k = x.div_ceil(1 << 32);
-        stages.push((k, rounds));
-        if k == 1 {
-            return stages;
-        }
-    }
-}
-
-pub(super) fn balls_to_bins(
-    seed: u64,
-    stages: &[(u64, u64)],
-    elements: Vec<Element>,
-    assignment: &mut [u32],
-) {
-    let mut matching = Matching::new(elements, assignment);
-    let bins = stages
-        .iter()
-        .flat_map(|&(k, rounds)| (0..rounds).map(move |_| k));
-    for (round, k) in (0..).zip(bins) {
-        if matching.is_complete() {
-            break;
-        }
-        let (of_worker, of_element) = (draws(seed, 1, round), draws(seed, 2, round));
-        matching.round(|i| of_worker(i) % k, |e| of_element(e) % k);
-    }
-}
+use super::construction::Element;
 
 /// An assignment in the making.
-pub(super) struct Matching<'a> {
+pub(crate) struct Matching<'a> {
     /// The unmatched workers and elements, both ascending.
     workers: Vec<usize>,
     elements: Vec<Element>,
@@ -48,9 +14,12 @@ pub(super) struct Matching<'a> {
 }
 
 impl<'a> Matching<'a> {
-    /// `assignment` must be all idle. As many workers take part as there are elements.
-    pub(super) fn new(elements: Vec<Element>, assignment: &'a mut [u32]) -> Self {
-        let workers = (0..elements.len()).collect();
+    /// The workers and the elements must be ascending, and those workers idle in `assignment`.
+    pub(crate) fn new(
+        workers: Vec<usize>,
+        elements: Vec<Element>,
+        assignment: &'a mut [u32],
+    ) -> Self {
         Self {
             workers,
             elements,
@@ -59,12 +28,13 @@ impl<'a> Matching<'a> {
         }
     }
 
-    pub(super) fn is_complete(&self) -> bool {
-        self.workers.is_empty()
+    /// How many workers are unmatched.
+    pub(crate) fn left(&self) -> usize {
+        self.workers.len()
     }
 
     /// In each bin, the least unmatched worker takes the least unmatched element.
-    pub(super) fn round(
+    pub(crate) fn round(
         &mut self,
         of_worker: impl Fn(u64) -> u64,
         of_element: impl Fn(u64) -> u64,

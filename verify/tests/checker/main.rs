@@ -1,8 +1,10 @@
 //! The checker as its users run it, on certificates from a naive model and from `wta-verify`.
 
 mod attachments;
+mod cliques;
 mod command;
 mod corpus;
+mod distortion;
 mod folders;
 mod model;
 mod sampling;

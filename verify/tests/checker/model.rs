@@ -33,8 +33,13 @@ fn draw(seed: u64, a: u64, b: u64, c: u64) -> u64 {
     })
 }
 
-fn tasks(state: &[u32]) -> Vec<u32> {
+pub fn tasks(state: &[u32]) -> Vec<u32> {
     state.iter().copied().filter(|&task| task != 0).collect()
+}
+
+pub fn is_full(state: &[u32], assignment: &[u32]) -> bool {
+    let (busy, idle) = assignment.split_at(tasks(state).len());
+    busy.iter().copied().sorted().eq(tasks(state)) && idle.iter().all(|&task| task == 0)
 }
 
 impl Model {
@@ -138,10 +143,7 @@ impl Model {
         let states = self.lists(self.w);
         let row: HashMap<_, _> = states.iter().zip(rows).collect();
         let show = |state: &Vec<u32>| json!({"tasks": tasks(state), "assignment": row[state]});
-        let fails = |state: &&Vec<u32>| {
-            let (busy, idle) = row[state].split_at(tasks(state).len());
-            busy.iter().copied().sorted().ne(tasks(state)) || idle.iter().any(|&task| task != 0)
-        };
+        let fails = |state: &&Vec<u32>| !is_full(state, row[state]);
         let histogram = |costs: &[usize], length: usize| {
             (0..length)
                 .map(|cost| costs.iter().filter(|&&c| c == cost).count())
