@@ -1,0 +1,116 @@
+//! What a clique search comes to.
+
+use serde::{Deserialize, Serialize};
+
+use super::colour;
+use crate::function::Function;
+use crate::job::Tally;
+use crate::problem::binomial;
+use crate::{Assigned, Error, Pair, Problem, Result};
+
+/// A monochromatic clique, and the pair of cost w that it forces.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Clique {
+    pub tasks: Vec<u32>,
+    pub colour: Vec<u32>,
+    #[serde(flatten)]
+    pub pair: Pair,
+}
+
+impl Clique {
+    /// Evaluates the pair again, by the definition and without the search's codes.
+    pub(super) fn confirm(function: &Function, tasks: Vec<u32>) -> Result<Self> {
+        let w = tasks.len() - 1;
+        let pair = Pair {
+            from: function.assigned(&tasks[..w]),
+            to: function.assigned(&tasks[1..]),
+        };
+        let shared = colour(&pair.from).filter(|shared| {
+            colour(&pair.to).as_ref() == Some(shared) && pair.cost() as usize == w
+        });
+        // Past this size the search itself compares whole colours, and it can be interrupted.
+        let inner = if w <= super::cache::MOST_WORKERS {
+            1..w
+        } else {
+            0..0
+        };
+        let mut faces = inner.map(|place| {
+            colour(&function.assigned(&[&tasks[..place], &tasks[place + 1..]].concat()))
+        });
+        match shared {
+            Some(colour) if faces.all(|face| face.as_ref() == Some(&colour)) => Ok(Self {
+                tasks,
+                colour,
+                pair,
+            }),
+            _ => Err(Error::Internal(format!(
+                "the search saw a clique at {tasks:?} that is not there"
+            ))),
+        }
+    }
+}
+
+/// The counts over a stretch of the search. With `FIRST`, the stretch ends at its first clique.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Found<const FIRST: bool> {
+    pub candidates: u64,
+    pub cliques: u64,
+    pub shift_edges: u64,
+    pub failing_states: u64,
+    pub failure: Option<Assigned>,
+    pub witness: Option<Clique>,
+}
+
+impl<const FIRST: bool> Found<FIRST> {
+    /// Refuses the counts of a finished search unless they cover exactly what the closed form counts.
+    pub fn check_complete(&self, sets: Problem) -> Result<()> {
+        let expected = match &self.witness {
+            Some(clique) if FIRST => {
+                (1..)
+                    .zip(&clique.tasks)
+                    .map(|(size, &task)| binomial(u64::from(task) - 1, size))
+                    .sum::<u64>()
+                    + 1
+            }
+            _ => binomial(sets.t().into(), u64::from(sets.w()) + 1),
+        };
+        let consistent = self.cliques <= self.shift_edges
+            && self.shift_edges <= self.candidates
+            && self.witness.is_some() == (self.cliques > 0)
+            && self.failure.as_ref().and_then(Assigned::fault).is_some()
+                == (self.failing_states > 0);
+        if self.candidates != expected {
+            return Err(Error::Internal(format!(
+                "{} candidates were examined, and there are {expected}",
+                self.candidates
+            )));
+        }
+        consistent.then_some(()).ok_or_else(|| {
+            Error::Internal("the counts of the clique search contradict each other".into())
+        })
+    }
+}
+
+impl<const FIRST: bool> Tally for Found<FIRST> {
+    // Sums saturate because parts come from files; a saturated total fails `check_complete`.
+    fn append(&mut self, later: Self) {
+        self.candidates = self.candidates.saturating_add(later.candidates);
+        self.cliques = self.cliques.saturating_add(later.cliques);
+        self.shift_edges = self.shift_edges.saturating_add(later.shift_edges);
+        self.failing_states = self.failing_states.saturating_add(later.failing_states);
+        self.failure = self.failure.take().or(later.failure);
+        self.witness = self.witness.take().or(later.witness);
+    }
+
+    fn violated(&self, _: Option<u32>) -> bool {
+        self.failure.is_some()
+    }
+
+    fn evidence(&self) -> Vec<&Assigned> {
+        self.witness
+            .iter()
+            .flat_map(|clique| [&clique.pair.from, &clique.pair.to])
+            .chain(&self.failure)
+            .collect()
+    }
+}
