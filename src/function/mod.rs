@@ -7,9 +7,12 @@ mod draw;
 #[cfg(feature = "cli")]
 pub(crate) mod exec;
 mod export;
+#[cfg(feature = "cli")]
+mod oracle;
 pub(crate) mod random_permutation;
 #[cfg(feature = "cli")]
 pub(crate) mod reader;
+pub(crate) mod retest;
 pub(crate) mod rounds;
 pub(crate) mod table;
 
@@ -17,6 +20,8 @@ use std::fmt;
 
 pub use construction::Construction;
 pub(crate) use construction::{Algo, Plan, Rule};
+#[cfg(feature = "cli")]
+pub(crate) use oracle::Oracle;
 pub(crate) use table::{Draft, Table};
 
 use crate::{Assigned, Problem};

@@ -1,1 +1,0 @@
-//! `--exec`: a function given as a program.

@@ -1,1 +1,0 @@
-//! `--table`: a function given as a file.
