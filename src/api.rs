@@ -1,1 +1,0 @@
-//! Verifying a function from Rust.

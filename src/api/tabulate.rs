@@ -1,0 +1,78 @@
+//! Asking a Rust function for every state.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use rayon::prelude::*;
+
+use super::Assign;
+use crate::function::{Draft, Table, retest};
+use crate::problem::tasks_of;
+use crate::run::Run;
+use crate::{Error, Problem, Result};
+
+/// Entries that one thread works out at a time.
+const BLOCK_ENTRIES: u64 = 1 << 12;
+
+fn ask(problem: Problem, function: &dyn Assign, tasks: &[u32]) -> Result<Vec<u32>> {
+    // Nothing is made of the function's answers after a panic, so a broken state does no harm.
+    let mut answer =
+        catch_unwind(AssertUnwindSafe(|| function.assign(tasks))).map_err(|panic| {
+            let message = panic
+                .downcast_ref::<String>()
+                .map(String::as_str)
+                .or(panic.downcast_ref::<&str>().copied());
+            Error::Panicked {
+                tasks: tasks.to_vec(),
+                message: message.unwrap_or("no message").to_owned(),
+            }
+        })?;
+    if !retest::is_well_formed(problem, tasks.len(), answer.len()) {
+        return Err(Error::Input(format!(
+            "the answer for the state {tasks:?} has {}, and w is {}",
+            retest::entries(answer.len()),
+            problem.w()
+        )));
+    }
+    answer.resize(problem.workers(), 0);
+    Ok(answer)
+}
+
+/// Blocks are taken in order, so an error is that of the first state at any thread count.
+pub(super) fn table(problem: Problem, function: &dyn Assign, run: &Run) -> Result<Table> {
+    let mut draft = Draft::new(problem, run)?;
+    let (states, rows) = (
+        problem.states().count(),
+        BLOCK_ENTRIES.div_ceil(problem.w().into()),
+    );
+    let block = |start: u64| {
+        let mut entries = Vec::new();
+        problem
+            .states()
+            .try_each(start..states.min(start + rows), |_, state| {
+                ask(problem, function, tasks_of(state)).map(|answer| entries.extend(answer))
+            })?;
+        Ok(entries)
+    };
+    let wave = 8 * run.threads() as u64;
+    for first in (0..states).step_by((wave * rows) as usize) {
+        let starts: Vec<u64> = (first..states)
+            .step_by(rows as usize)
+            .take(wave as usize)
+            .collect();
+        let blocks: Vec<Result<Vec<u32>>> =
+            run.install(|| starts.par_iter().map(|&start| block(start)).collect());
+        for (start, entries) in starts.into_iter().zip(blocks) {
+            (start..)
+                .zip(entries?.chunks(problem.workers()))
+                .try_for_each(|(rank, answer)| draft.set(rank, answer, run))?;
+        }
+    }
+
+    let table = draft.finish(run);
+    // On the caller's thread, which is a fresh one to a function that remembers by thread.
+    retest::states(problem)
+        .iter()
+        .flatten()
+        .try_for_each(|tasks| table.confirm(tasks, &ask(problem, function, tasks)?))?;
+    Ok(table)
+}
