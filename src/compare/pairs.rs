@@ -1,0 +1,172 @@
+//! Random adjacent pairs, and random steps from one to another.
+
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+
+use crate::problem::tasks_of;
+use crate::{Domain, Problem};
+
+/// Two adjacent states: their padded core, in any order, and what each adds to it.
+#[derive(Clone, Debug)]
+pub(super) struct Adjacent {
+    core: Vec<u32>,
+    added: [u32; 2],
+}
+
+/// `count` distinct numbers below `end`, ascending, by Floyd's method.
+fn distinct(count: u64, end: u64, random: &mut Rng) -> BTreeSet<u64> {
+    let mut chosen = BTreeSet::new();
+    for top in end - count..end {
+        if !chosen.insert(random.u64(..=top)) {
+            chosen.insert(top);
+        }
+    }
+    chosen
+}
+
+impl Adjacent {
+    /// Every pair is equally likely. The problem must have one.
+    pub fn draw(problem: Problem, random: &mut Rng) -> Self {
+        let (w, t, least) = (
+            u64::from(problem.w()),
+            u64::from(problem.t()),
+            u64::from(problem.states().least()),
+        );
+        if problem.domain() == Domain::Sets {
+            let mut core: Vec<u32> = distinct(w + 1, t, random)
+                .into_iter()
+                .map(|task| task as u32 + 1)
+                .collect();
+            let added =
+                [(); 2].map(|()| core.swap_remove(random.u32(..core.len() as u32) as usize));
+            return Self { core, added };
+        }
+        // Taking i off the i-th of some distinct numbers leaves a multiset.
+        let choices = t + 1 - least;
+        let core = distinct(w - 1, choices + w - 2, random)
+            .into_iter()
+            .zip(0..)
+            .map(|(number, i)| (least + number - i) as u32)
+            .collect();
+        let first = random.u64(..choices);
+        Self {
+            core,
+            added: [first, (first + random.u64(1..choices)) % choices]
+                .map(|added| (least + added) as u32),
+        }
+    }
+
+    /// A pair that differs from this one in a task or a few.
+    pub fn near(&self, problem: Problem, random: &mut Rng) -> Self {
+        let mut next = self.clone();
+        for _ in 0..1 << random.u32(..3) {
+            next.step(problem, random);
+        }
+        next
+    }
+
+    fn step(&mut self, problem: Problem, random: &mut Rng) {
+        let (least, t) = (problem.states().least(), problem.t());
+        let (side, place) = (
+            usize::from(random.bool()),
+            random.u32(..problem.w()) as usize,
+        );
+        // Functions tend to be at their worst at the ends of the range, and on repeated or neighbouring tasks.
+        let task = match (
+            random.u32(..8),
+            self.core.get(random.u32(..problem.w()) as usize),
+        ) {
+            (0, _) => least,
+            (1, _) => t,
+            (2, Some(task)) => task
+                .saturating_add_signed(random.i32(-1..=1))
+                .clamp(least, t),
+            _ => random.u32(least..=t),
+        };
+        let on_sets = problem.domain() == Domain::Sets;
+        let taken = on_sets && (self.core.contains(&task) || self.added.contains(&task));
+        match (random.u32(..4), self.core.get_mut(place)) {
+            // The only step there is on sets when t = w + 1.
+            (kind, Some(shared)) if (kind == 0 || taken) && *shared != self.added[1 - side] => {
+                std::mem::swap(shared, &mut self.added[side])
+            }
+            _ if taken => {}
+            (1, Some(shared)) => *shared = task,
+            _ if task != self.added[1 - side] => self.added[side] = task,
+            _ => {}
+        }
+    }
+
+    pub fn states(&self) -> [Vec<u32>; 2] {
+        self.added.map(|added| {
+            let mut state = [&self.core[..], &[added]].concat();
+            state.sort_unstable();
+            tasks_of(&state).to_vec()
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashMap;
+
+    use super::*;
+
+    fn problems() -> impl Iterator<Item = Problem> {
+        let sizes = [(1, 3), (2, 3), (3, 4), (3, 5)];
+        [Domain::Multisets, Domain::Sets, Domain::UpTo]
+            .into_iter()
+            .flat_map(move |domain| sizes.map(|(w, t)| Problem::new(w, t, domain).unwrap()))
+    }
+
+    fn checked(problem: Problem, pair: &Adjacent) -> [Vec<u32>; 2] {
+        let mut states = pair.states();
+        states
+            .iter()
+            .for_each(|tasks| assert_eq!(&problem.state(tasks).unwrap(), tasks));
+        assert_ne!(states[0], states[1]);
+        states.sort();
+        states
+    }
+
+    #[test]
+    fn draws_are_uniform_over_all_pairs() {
+        for problem in problems() {
+            let (mut random, mut seen, pairs) = (
+                Rng::with_seed(1),
+                HashMap::new(),
+                problem.counts().unwrap().pairs,
+            );
+            for _ in 0..pairs * 300 {
+                *seen
+                    .entry(checked(problem, &Adjacent::draw(problem, &mut random)))
+                    .or_insert(0) += 1;
+            }
+            assert_eq!(seen.len() as u64, pairs, "{problem}");
+            assert!(
+                seen.values().all(|count| (220..380).contains(count)),
+                "{problem}"
+            );
+        }
+    }
+
+    #[test]
+    fn steps_reach_every_pair_and_nothing_else() {
+        for problem in problems() {
+            let mut random = Rng::with_seed(2);
+            let walk = std::iter::successors(Some(Adjacent::draw(problem, &mut random)), |pair| {
+                Some(pair.near(problem, &mut random))
+            });
+            let seen: BTreeSet<_> = walk
+                .take(20_000)
+                .map(|pair| checked(problem, &pair))
+                .collect();
+            assert_eq!(
+                seen.len() as u64,
+                problem.counts().unwrap().pairs,
+                "{problem}"
+            );
+        }
+    }
+}
