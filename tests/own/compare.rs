@@ -1,0 +1,214 @@
+//! `compare`.
+
+use serde_json::{Value, json};
+
+use crate::common::Scratch;
+
+fn rows(scratch: &Scratch, flags: &str, status: i32) -> Vec<Value> {
+    scratch
+        .run(&format!("compare {flags} --json"))
+        .exits(status)
+        .json()["rows"]
+        .as_array()
+        .unwrap()
+        .clone()
+}
+
+#[test]
+fn a_row_sums_up_the_fully_assigning_seeds() {
+    let scratch = Scratch::new();
+    for (function, status) in [
+        ("--w 5 --t 4 --algo balls-to-bins", 0),
+        ("--w 4 --t 3 --algo balls-to-bins --bins 2,2,1", 1),
+    ] {
+        let runs = (0..8).map(|seed| (seed, scratch.figures(&format!("{function} --seed {seed}"))));
+        let good: Vec<_> = runs
+            .filter(|(_, result)| result["fully_assigning"] == true)
+            .collect();
+        let costs = good
+            .iter()
+            .map(|(seed, result)| (result["switching_cost"].as_u64().unwrap(), *seed));
+        let mean = |result: &Value| {
+            let moved = result["histogram"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .zip(0..)
+                .map(|(pairs, cost)| pairs.as_f64().unwrap() * f64::from(cost));
+            moved.sum::<f64>() / result["pairs"].as_f64().unwrap() / good.len() as f64
+        };
+        let row = &rows(&scratch, &format!("{function} --seeds 0..7"), status)[0];
+        assert_eq!(
+            json!([row["best"], row["best_seed"]]),
+            json!(costs.clone().min().unwrap())
+        );
+        assert_eq!(row["worst"], costs.max().unwrap().0);
+        assert!(
+            (row["mean"].as_f64().unwrap()
+                - good.iter().map(|(_, result)| mean(result)).sum::<f64>())
+            .abs()
+                < 1e-9
+        );
+        assert_eq!(
+            json!([row["failing_seeds"], row["fully_assigning"], row["cost_is"]]),
+            json!([8 - good.len(), status == 0, "exact"])
+        );
+    }
+}
+
+#[test]
+fn tables_and_programs_stand_beside_constructions() {
+    let scratch = Scratch::new();
+    scratch
+        .run("export --w 3 --t 5 --domain sets --algo sorted --out f.csv")
+        .exits(0);
+    let rows = rows(&scratch, "--table f.csv --algo sorted --exec cat", 0);
+    assert_eq!(
+        rows.iter().map(|row| &row["function"]).collect::<Vec<_>>(),
+        ["f.csv", "sorted", "cat"]
+    );
+    assert!(
+        rows.iter().all(|row| row["mean"] == rows[0]["mean"]
+            && row["domain"] == "sets"
+            && row["worst"] == 3)
+    );
+    scratch
+        .run("compare --table f.csv --out ./f.csv")
+        .exits(2)
+        .says("would overwrite");
+}
+
+#[test]
+fn a_sample_never_passes_the_exact_cost() {
+    let scratch = Scratch::new();
+    for domain in ["multisets", "sets", "up-to"] {
+        let flags = format!(
+            "--w 1,4 --t 1,5,7 --domain {domain} --algo sorted,random-permutation,balls-to-bins"
+        );
+        for (exact, sampled) in
+            rows(&scratch, &flags, 0)
+                .iter()
+                .zip(rows(&scratch, &format!("{flags} --sample"), 0))
+        {
+            let [worst, found, mean, estimate] = [
+                &exact["worst"],
+                &sampled["worst"],
+                &exact["mean"],
+                &sampled["mean"],
+            ]
+            .map(|figure| figure.as_f64().unwrap());
+            assert!(
+                (worst - 1.0..=worst).contains(&found) && (mean - estimate).abs() < 0.1,
+                "{exact}\n{sampled}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_climb_reaches_a_pair_that_drawing_would_not() {
+    let row = &rows(
+        &Scratch::new(),
+        "--w 500 --t 1000000000 --algo sorted --sample",
+        0,
+    )[0];
+    assert_eq!(row["worst"], 500);
+    assert_ne!(
+        row["witness"]["from"]["tasks"],
+        row["witness"]["to"]["tasks"]
+    );
+}
+
+#[test]
+fn a_sampled_figure_is_a_lower_bound_in_every_format() {
+    let scratch = Scratch::new();
+    let flags = "compare --w 64,128 --t 4w --algo sorted";
+    scratch.run(flags).exits(2).says("--sample");
+    scratch
+        .run(&format!("{flags} --sample 20 -o a.csv -o a.json -o a.svg"))
+        .exits(0)
+        .says("lower bounds")
+        .says(">= ");
+    for name in ["a.csv", "a.json", "a.svg"] {
+        assert!(
+            scratch.read(name).matches("lower bound").count() >= 2
+                && !scratch.read(name).contains("exact"),
+            "{name}"
+        );
+    }
+    assert!(scratch.read("a.json").contains("\"fully_assigning\": null"));
+}
+
+#[test]
+fn a_function_that_moves_nobody_by_failing_gets_no_cost() {
+    let scratch = Scratch::new();
+    for sample in ["", "--sample 9"] {
+        scratch
+            .exec(
+                &format!("compare --w 2 --t 3 {sample} -o a.csv -o a.svg"),
+                "sed 's/.*/0 0/'",
+            )
+            .exits(1)
+            .says("  not fully assigning");
+        assert!(
+            scratch
+                .read("a.csv")
+                .contains("\"\",\"\",\"\",\"\",2,\"false\""),
+            "{}",
+            scratch.read("a.csv")
+        );
+        assert!(scratch.read("a.svg").contains("not fully assigning"));
+    }
+}
+
+#[test]
+fn names_stay_text() {
+    let scratch = Scratch::new();
+    let name = "=1+1,\"<b>&\u{1B}";
+    scratch.write(name, "1,1\n1,2\n2,2\n");
+    let ran = scratch
+        .run(&format!("compare --table {name} --csv -o a.svg"))
+        .exits(0);
+    assert!(
+        ran.stdout.contains("\n\"'=1+1,\"\"<b>&\u{1B}\",2,2,"),
+        "{}",
+        ran.stdout
+    );
+    assert!(scratch.read("a.svg").contains("=1+1,&quot;&lt;b&gt;&amp; "));
+}
+
+#[test]
+fn a_stop_keeps_the_finished_rows_and_writes_no_file() {
+    let scratch = Scratch::new();
+    let result = scratch
+        .run("compare --w 2,12 --t 40 --algo sorted --time-limit 1 --json -o a.svg")
+        .exits(3)
+        .json();
+    assert_eq!(
+        (
+            &result["complete"],
+            result["rows"].as_array().unwrap().len()
+        ),
+        (&json!(false), 1)
+    );
+    assert!(scratch.list(".").is_empty());
+}
+
+#[test]
+fn bad_requests_are_refused_before_the_work() {
+    let scratch = Scratch::new();
+    for (flags, message) in [
+        ("--algo sorted", "--w and --t"),
+        ("--w 0..3 --t 4", "at least 1"),
+        ("--w 12 --t 40 -o a.png", ".svg"),
+        ("--w 12 --t 40 -o absent/a.svg", "absent"),
+        ("--w 11,12 --t 28..40 -o a.svg", "at most 12"),
+        ("--w 5 --t 3 --domain sets", "no set"),
+        ("--w 5 --t 3 --algo sorted --c 2", "only to"),
+    ] {
+        scratch
+            .run(&format!("compare {flags}"))
+            .exits(2)
+            .says(message);
+    }
+}

@@ -1,0 +1,168 @@
+//! Programs that break the protocol, and runs that are cut short.
+
+use std::fs::File;
+use std::io::Read;
+use std::time::Duration;
+
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::common::{Ran, Scratch};
+
+/// Starts a grandchild that holds the named pipe `alive` open for as long as it lives.
+const LINGER: &str = "exec 3> alive; sleep 100 & echo >&3;";
+
+/// Calls `run` with a receiver that hears when a grandchild is up, and then waits for them all to be gone.
+fn leaving_nothing(run: impl FnOnce(&Scratch, &crossbeam::channel::Receiver<()>)) {
+    let scratch = Scratch::new();
+    Ran::of(scratch.program("mkfifo").arg("alive")).exits(0);
+    // Our own end keeps the pipe open between one child and the next.
+    let ours = File::options()
+        .read(true)
+        .write(true)
+        .open(scratch.path("alive"))
+        .unwrap();
+    let mut pipe = File::open(scratch.path("alive")).unwrap();
+    let (sender, heard) = crossbeam::channel::unbounded();
+    std::thread::spawn(move || {
+        while pipe.read(&mut [0]).unwrap() > 0 {
+            sender.send(()).unwrap();
+        }
+    });
+    run(&scratch, &heard);
+    drop(ours);
+    let end = std::iter::repeat_with(|| heard.recv_timeout(Duration::from_secs(30)))
+        .find_map(Result::err);
+    assert!(
+        end.is_some_and(|end| end.is_disconnected()),
+        "a grandchild survives"
+    );
+    assert_eq!(scratch.list("."), ["alive"]);
+}
+
+#[test]
+fn each_fault_is_an_error_with_the_childs_own_words() {
+    for (command, message) in [
+        (
+            "exit 7",
+            "failed (exit status: 7) after 0 of 20 answers, with none yet for the state [1, 1, 1]",
+        ),
+        (
+            "head -n 2; printf '1 2'; kill -9 $$",
+            "after 2 of 20 answers",
+        ),
+        ("cat; exit 1", "after answering all 20 states"),
+        ("no-such-program-here", "not found"),
+        (
+            "sed 3s/.*/hello/",
+            "wrote \"hello\" as line 3, for the state [1, 2, 2]",
+        ),
+        ("sed 's/^1/-1/'", "whole numbers"),
+        ("sed 's/^1/99999999999999999999999/'", "cannot be over"),
+        ("cut -d ' ' -f 1,2", "it has 2 entries, and w is 3"),
+        ("cat; echo 1 1 1", "too many lines"),
+        ("cat; printf x", "too many lines"),
+        ("yes 1 1 1", "too many lines"),
+        ("cat /dev/zero", "longer than"),
+    ] {
+        leaving_nothing(|scratch, _| {
+            scratch
+                .exec(
+                    "--w 3 --t 4",
+                    &format!("{LINGER} echo my $((6 * 7)) words >&2; {command}"),
+                )
+                .exits(2)
+                .says(message)
+                .says("my 42 words");
+        });
+    }
+}
+
+#[test]
+fn too_few_lines_are_an_error() {
+    let scratch = Scratch::new();
+    scratch
+        .exec("--w 3 --t 4", "sed 5d")
+        .exits(2)
+        .says("too few lines: it ended after 19 of 20 answers");
+    scratch
+        .exec("--w 6 --t 20", "true")
+        .exits(2)
+        .says("too few lines");
+}
+
+#[test]
+fn silence_is_an_error_however_much_goes_to_standard_error() {
+    for (command, message) in [
+        ("sleep 100", "silent for 1 s"),
+        ("yes >&2", "silent for 1 s"),
+        ("cat; sleep 100", "did not exit"),
+    ] {
+        leaving_nothing(|scratch, _| {
+            let ran = scratch
+                .exec(
+                    "--w 3 --t 4 --exec-timeout 1",
+                    &format!("{LINGER} {command}"),
+                )
+                .exits(2)
+                .says(message);
+            assert!(ran.stderr.len() < 1000);
+        });
+    }
+}
+
+#[test]
+fn one_failing_child_ends_the_others() {
+    leaving_nothing(|scratch, _| {
+        let command = format!("{LINGER} read state; [ \"$state\" = '1 1 1' ] && exit 3; sleep 100");
+        scratch
+            .exec("--w 3 --t 9 --threads 4", &command)
+            .exits(2)
+            .says("exit status: 3");
+    });
+}
+
+#[test]
+fn a_good_run_and_a_time_limit_leave_nothing_either() {
+    leaving_nothing(|scratch, _| {
+        scratch
+            .exec("--w 3 --t 9 --no-certificate", &format!("{LINGER} cat"))
+            .exits(0);
+        scratch
+            .exec(
+                "--w 3 --t 9 --time-limit 0.2",
+                &format!("{LINGER} sleep 100"),
+            )
+            .exits(3);
+    });
+}
+
+#[test]
+fn signals_end_the_children() {
+    for signal in [Signal::INT, Signal::TERM] {
+        leaving_nothing(|scratch, heard| {
+            let command = format!("trap '' INT TERM; {LINGER} sleep 100");
+            let child = scratch
+                .command("--w 3 --t 9 --exec")
+                .arg(command)
+                .spawn()
+                .unwrap();
+            heard.recv().unwrap();
+            kill_process(Pid::from_child(&child), signal).unwrap();
+            Ran::from(child.wait_with_output().unwrap()).exits(3);
+        });
+    }
+}
+
+#[test]
+fn a_size_past_the_limits_is_refused_before_any_child_starts() {
+    let scratch = Scratch::new();
+    scratch
+        .exec("--w 40 --t 40", "touch started")
+        .exits(2)
+        .says("pairs");
+    scratch
+        .exec("--w 10 --t 50", "touch started")
+        .exits(2)
+        .says("--memory");
+    assert!(scratch.list(".").is_empty());
+}
