@@ -174,7 +174,7 @@ pub(super) fn active_bins(scope: Scope) -> Worked {
         let matches = |way| {
             let bin = digits(way, k, 2 * j);
             j - left_after(&all, &all, |matching| {
-                matching.round(|i| bin[i as usize], |e| bin[(j + e) as usize])
+                matching.round(k, |i| bin[i as usize], |e| bin[(j + e) as usize])
             })
         };
         let share = Fraction((0..ways).into_par_iter().map(matches).sum(), ways * k);

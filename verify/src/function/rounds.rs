@@ -2,15 +2,16 @@
 
 use super::construction::Element;
 
+const NOBODY: usize = usize::MAX;
+
 /// An assignment in the making.
 pub(crate) struct Matching<'a> {
     /// The unmatched workers and elements, both ascending.
     workers: Vec<usize>,
     elements: Vec<Element>,
     assignment: &'a mut [u32],
-    /// A hash table from a bin to its least worker, until that is matched. There may be 2^32 bins,
-    /// which rules out an array.
-    slots: Vec<Option<(u64, Option<usize>)>>,
+    /// During a round, the least worker of each bin, until that is matched.
+    least: Vec<usize>,
 }
 
 impl<'a> Matching<'a> {
@@ -24,7 +25,7 @@ impl<'a> Matching<'a> {
             workers,
             elements,
             assignment,
-            slots: Vec::new(),
+            least: Vec::new(),
         }
     }
 
@@ -36,39 +37,44 @@ impl<'a> Matching<'a> {
     /// In each bin, the least unmatched worker takes the least unmatched element.
     pub(crate) fn round(
         &mut self,
+        bins: u64,
         of_worker: impl Fn(u64) -> u64,
         of_element: impl Fn(u64) -> u64,
     ) {
-        let Self {
-            workers,
-            elements,
-            assignment,
-            slots,
-        } = self;
-        slots.clear();
-        slots.resize((4 * workers.len()).next_power_of_two(), None);
-        for &worker in workers.iter() {
-            let bin = of_worker(worker as u64);
-            slot(slots, bin).get_or_insert((bin, Some(worker)));
+        if bins <= 256 + 16 * self.left() as u64 {
+            return self.round_in_array(bins, of_worker, of_element);
         }
-        elements.retain(|element| {
-            let bin = slot(slots, of_element(element.number));
-            let worker = bin.as_mut().and_then(|(_, worker)| worker.take());
-            if let Some(worker) = worker {
-                assignment[worker] = element.task;
-            }
-            worker.is_none()
-        });
-        workers.retain(|&worker| assignment[worker] == 0);
+        // Too many bins for an array: renumber those that have a worker, and lump the others.
+        let mut used: Vec<u64> = self.workers.iter().map(|&i| of_worker(i as u64)).collect();
+        used.sort_unstable();
+        used.dedup();
+        let number = |bin| used.binary_search(&bin).unwrap_or(used.len()) as u64;
+        self.round_in_array(
+            used.len() as u64 + 1,
+            |i| number(of_worker(i)),
+            |e| number(of_element(e)),
+        );
     }
-}
 
-/// The slot that holds a bin, or else the empty slot where it would go.
-fn slot<T>(slots: &mut [Option<(u64, T)>], bin: u64) -> &mut Option<(u64, T)> {
-    let mask = slots.len() - 1;
-    let mut at = bin as usize & mask;
-    while slots[at].as_ref().is_some_and(|(other, _)| *other != bin) {
-        at = (at + 1) & mask;
+    fn round_in_array(
+        &mut self,
+        bins: u64,
+        of_worker: impl Fn(u64) -> u64,
+        of_element: impl Fn(u64) -> u64,
+    ) {
+        self.least.clear();
+        self.least.resize(bins as usize, NOBODY);
+        for &worker in self.workers.iter().rev() {
+            self.least[of_worker(worker as u64) as usize] = worker;
+        }
+        self.elements.retain(|element| {
+            let worker =
+                std::mem::replace(&mut self.least[of_element(element.number) as usize], NOBODY);
+            if worker != NOBODY {
+                self.assignment[worker] = element.task;
+            }
+            worker == NOBODY
+        });
+        self.workers.retain(|&worker| self.assignment[worker] == 0);
     }
-    &mut slots[at]
 }

@@ -49,13 +49,17 @@ impl Stage {
             match &self.hash {
                 &Hash::Random { seed, first } => {
                     let [worker, element] = [1, 2].map(|side| draws(seed, side, first + round));
-                    matching.round(|i| worker(i) % self.bins, |e| element(e) % self.bins);
+                    matching.round(
+                        self.bins,
+                        |i| worker(i) % self.bins,
+                        |e| element(e) % self.bins,
+                    );
                 }
                 Hash::Disperser(family) => {
                     let hash = family.hash(round % family.seeds);
-                    matching.round(hash, hash);
+                    matching.round(self.bins, hash, hash);
                 }
-                Hash::OneBin => matching.round(|_| 0, |_| 0),
+                Hash::OneBin => matching.round(1, |_| 0, |_| 0),
             }
         }
         self.rounds
