@@ -60,8 +60,20 @@ fn malformed(error: serde_json::Error) -> Rejection {
 #[derive(Default)]
 struct Walk {
     here: String,
+    /// The next value's place in its list. Only lists and objects need it written into `here`.
+    index: Option<usize>,
     paths: BTreeSet<String>,
     values: usize,
+}
+
+impl Walk {
+    /// Steps into a list or an object, and returns the length of its path.
+    fn enter(&mut self) -> usize {
+        if let Some(index) = self.index.take() {
+            self.here += &format!("[{index}]");
+        }
+        self.here.len()
+    }
 }
 
 impl<'de> DeserializeSeed<'de> for &mut Walk {
@@ -101,9 +113,9 @@ impl<'de> Visitor<'de> for &mut Walk {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
-        let parent = self.here.len();
-        for index in 0_usize.. {
-            self.here += &format!("[{index}]");
+        let parent = self.enter();
+        for index in 0.. {
+            self.index = Some(index);
             let element = list.next_element_seed(&mut *self)?;
             self.here.truncate(parent);
             if element.is_none() {
@@ -114,7 +126,7 @@ impl<'de> Visitor<'de> for &mut Walk {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
-        let parent = self.here.len();
+        let parent = self.enter();
         while let Some(key) = map.next_key::<String>()? {
             if parent + key.len() > MAX_PATH_BYTES {
                 return Err(Error::custom("a field's name is too long"));
@@ -128,6 +140,7 @@ impl<'de> Visitor<'de> for &mut Walk {
             if !self.paths.insert(self.here.clone()) {
                 return Err(Error::custom(format!("duplicate key `{}`", self.here)));
             }
+            self.index = None;
             map.next_value_seed(&mut *self)?;
             self.here.truncate(parent);
         }

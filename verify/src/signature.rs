@@ -28,11 +28,7 @@ impl TrustedKeys {
         if file.read_to_end(&mut bytes)? as u64 > MAX_KEYS_BYTES {
             return Err(invalid("the file is over the limit of 16 MiB"));
         }
-        if bytes.contains(&0) {
-            return Err(invalid("the file is UTF-16 or binary; save it as UTF-8"));
-        }
-        // Keys are ASCII, so the encoding of the comments does not matter.
-        let text = String::from_utf8_lossy(&bytes);
+        let text = decode(&bytes);
         let mut keys = Vec::new();
         for (number, line) in (1_u32..).zip(text.lines()) {
             let line = line.trim_start_matches('\u{feff}').trim();
@@ -48,6 +44,17 @@ impl TrustedKeys {
         }
         Ok(Self(keys))
     }
+}
+
+/// UTF-8, or UTF-16 as PowerShell writes it. Keys are ASCII, so a garbled comment does no harm.
+fn decode(bytes: &[u8]) -> String {
+    let unit = match bytes {
+        [0xff, 0xfe, ..] => u16::from_le_bytes,
+        [0xfe, 0xff, ..] => u16::from_be_bytes,
+        _ => return String::from_utf8_lossy(bytes).into_owned(),
+    };
+    let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
+    String::from_utf16_lossy(&units)
 }
 
 /// Where the signature of a certificate lies.

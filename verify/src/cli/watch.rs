@@ -12,7 +12,9 @@ use crate::plan::Progress;
 use crate::rejection::Rejection;
 
 const TICK: Duration = Duration::from_millis(100);
-const TEMPLATE: &str = "{msg} [{wide_bar}] {percent}%, {eta} left";
+const MOVING: &str = "{msg} [{wide_bar}] {percent}%, {eta} left";
+/// Until the first step there is no rate to go by.
+const STARTING: &str = "{msg} [{wide_bar}] {elapsed} so far";
 
 /// The outcome of `check`, unless the deadline comes first. There is a bar if there is a label.
 pub(super) fn watch(
@@ -33,10 +35,7 @@ pub(super) fn watch(
 
     // indicatif draws on standard error, and only if that is a terminal.
     let bar = label.map_or_else(ProgressBar::hidden, |label| {
-        let style = ProgressStyle::with_template(TEMPLATE).expect("the template is valid");
-        ProgressBar::new(1)
-            .with_style(style.progress_chars("=> "))
-            .with_message(label)
+        ProgressBar::new(1).with_message(label)
     });
     let outcome = loop {
         match receiver.recv_timeout(time_left().min(TICK)) {
@@ -45,6 +44,12 @@ pub(super) fn watch(
             Err(RecvTimeoutError::Timeout) if time_left().is_zero() => break Outcome::OutOfTime,
             Err(RecvTimeoutError::Timeout) => {
                 let (done, total) = progress.get();
+                let style = ProgressStyle::with_template(if done == 0 { STARTING } else { MOVING });
+                bar.set_style(
+                    style
+                        .expect("the templates are valid")
+                        .progress_chars("=> "),
+                );
                 bar.set_length(total.max(1));
                 bar.set_position(done);
             }

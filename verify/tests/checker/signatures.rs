@@ -91,13 +91,15 @@ fn trusted_keys_are_read_as_editors_save_them() {
     let path = desk.certify("a.json", &small());
     let (key, other) = (desk.signer(), Desk::new().signer());
     let text = format!("\u{feff}# Zoë\r\n{other}\r\n\r\nuntrusted comment: x\r\n  {key} ");
-    let keys = TrustedKeys::read(&desk.write("keys", text)).unwrap();
-    assert!(check(&path, Some(&keys)).is_ok());
+    let utf16 = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [utf16, text.into_bytes()] {
+        let keys = TrustedKeys::read(&desk.write("keys", bytes)).unwrap();
+        assert!(check(&path, Some(&keys)).is_ok());
+    }
 
     for (text, words) in [
         ("# nobody\n".to_owned(), "no public key"),
         (format!("{key}\n{}\n", &other[1..]), "line 2"),
-        ("R\0W\0".to_owned(), "UTF-16"),
     ] {
         let error = TrustedKeys::read(&desk.write("keys", text)).unwrap_err();
         assert!(error.to_string().contains(words), "{error}");
