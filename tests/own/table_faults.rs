@@ -24,7 +24,7 @@ fn each_fault_is_named_and_nothing_is_verified() {
             "",
             "line 4 is too short",
         ),
-        (with("1,1", "1"), "", "line 2"),
+        (with("1,1", "1"), "", "line 2 is too short"),
         (with("3,3\n", "3"), "", "line 7 is too short"),
         (with("2,2", "2,2,2"), "", "line 4 is too long"),
         (
@@ -61,6 +61,18 @@ fn each_fault_is_named_and_nothing_is_verified() {
             "",
             "line 2: \"x\" is not a number",
         ),
+        (
+            "worker1,worker2,n\n1,1,a\n2,1\n2,2,c\n".into(),
+            "",
+            "line 3, too short",
+        ),
+        (
+            "worker1,worker2,n\n1,,a\n2,1,b\n2,2,c\n".into(),
+            "",
+            "line 2 is too short",
+        ),
+        (with("worker2", "wroker2"), "", "give --w"),
+        (with(",worker2", ""), "", "line 2 is too long"),
         (GOOD.into(), "--w 3", "--w is 3"),
         (GOOD.into(), "--domain sets", "line 2: task 1 is repeated"),
         (GOOD.into(), "--domain up-to", "the state [] is missing"),

@@ -55,6 +55,24 @@ fn every_dialect_gives_the_same_result() {
         (",a,b,c\n", ",A,B,C\n", ""),
         ("| a | b | c |\n|---|---|---|\n", "| A | B | C |\n", ""),
         ("", "[A, B, C]\n", ""),
+        ("```csv\n", "A,B,C\n", "```\n"),
+        (
+            "note,Worker 3,worker1,cost,worker2\n",
+            "\"no, I\",C,A,0.5,B\n\n",
+            "",
+        ),
+        ("worker2  worker0  worker1\n", " C  A  B\n", ""),
+        (",worker1,worker2,worker3\n", "rowI,A,B,C\n", ""),
+        (
+            "[[\"worker2\", \"worker3\", \"worker1\"]",
+            ", [B, C, A]",
+            "]",
+        ),
+        (
+            "[[]",
+            ", {\"worker2\": B, \"id\": null, \"worker3\": C, \"worker1\": A}",
+            "]",
+        ),
         ("", "A,B,C\nA,B,C\n", ""),
         (" [[\"a\", \"b\", \"c\"]", ",\n[A, B.0, \"C\"]", "]\n"),
         (
@@ -149,12 +167,19 @@ fn what_could_mean_two_things_names_the_flag_that_settles_it() {
         ("1,2\n1,1\n2,1\n2,2\n", "--skip-lines 1", 2, 2),
         ("2024\n1,1\n2,1\n2,2\n", "--skip-lines 1", 2, 2),
         (",b\n1,1\n1,2\n2,2\n", "--w 2", 2, 2),
+        ("1\n1\n2\n", "--w 1", 1, 2),
+        (
+            "// mine\n[\n[\n1,\n1\n],\n[\n2,\n1\n],\n[\n2,\n2\n]\n]\n",
+            "--skip-lines 1",
+            2,
+            2,
+        ),
     ] {
         scratch.write("f.csv", text);
         scratch
             .run("--table f.csv --no-certificate")
             .exits(2)
-            .says(flag);
+            .says(flag.trim_end_matches(|c: char| c.is_ascii_digit()));
         let result = scratch.figures(&format!("--table f.csv {flag}"));
         assert_eq!(
             (&result["w"], &result["t"]),

@@ -68,5 +68,5 @@ impl Cell {
 
 /// Without padding, stray quotes, a spreadsheet's `="3"`, or the brackets of a printed list.
 pub(super) fn bare(text: &str) -> &str {
-    text.trim_matches(|c: char| c.is_whitespace() || "\"'=[]()\u{1A}\u{200B}\u{FEFF}".contains(c))
+    text.trim_matches(|c: char| c.is_whitespace() || "\"'=`[]()\u{1A}\u{200B}\u{FEFF}".contains(c))
 }

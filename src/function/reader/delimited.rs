@@ -3,13 +3,35 @@
 use std::io::{BufRead, Cursor, Read};
 
 use super::cell::Cell;
-use super::preamble::{self, Header, Preamble};
+use super::header::Header;
+use super::preamble::{self, Preamble};
 use super::rows::Rows;
 use super::source::{Allowance, BUFFER, failed_at};
 use crate::run::Run;
 use crate::{Error, Result};
 
-/// Blank cells are margins or padding, and are dropped. One that stands for an entry leaves a short row.
+/// The entries among these fields, each with its column. Blank cells are margins or padding, and
+/// are dropped: one that stands for an entry leaves a short row.
+fn entries<'a>(
+    fields: impl Iterator<Item = (usize, &'a [u8])>,
+    row: &mut Vec<u32>,
+) -> Result<(), String> {
+    for (column, field) in fields {
+        match Cell::parse(field) {
+            Cell::Entry(entry) => row.push(entry),
+            Cell::Blank => {}
+            cell => {
+                return Err(format!(
+                    "column {}: {}",
+                    column + 1,
+                    cell.complaint(&String::from_utf8_lossy(field))
+                ));
+            }
+        }
+    }
+    Ok(())
+}
+
 pub(super) fn rows(
     mut text: impl BufRead,
     skipped: u64,
@@ -19,6 +41,7 @@ pub(super) fn rows(
     let Preamble {
         delimiter,
         header,
+        picked_from,
         lines,
         unread,
     } = preamble::scan(&mut text, skipped, allowance)?;
@@ -29,6 +52,7 @@ pub(super) fn rows(
         .from_reader(text);
     let (mut rows, mut record, mut row, mut line) =
         (Rows::new("line"), csv::ByteRecord::new(), Vec::new(), lines);
+    rows.picked = picked_from.is_some();
     loop {
         allowance.renew();
         match reader
@@ -40,26 +64,46 @@ pub(super) fn rows(
             Err(csv::ErrorKind::Io(cause)) => return Err(failed_at(line + 1)(cause)),
             Err(other) => return Err(Error::Input(format!("line {}: {other:?}", line + 1))),
         }
+        if record.as_slice().trim_ascii_start().starts_with(b"#") {
+            continue;
+        }
         row.clear();
-        for (column, field) in (1..).zip(&record) {
-            match Cell::parse(field) {
-                Cell::Entry(entry) => row.push(entry),
-                Cell::Blank => {}
-                _ if row.is_empty() && field.trim_ascii_start().starts_with(b"#") => break,
-                cell => {
-                    // Only an open quote takes in the final LF.
-                    let inner = record
-                        .as_slice()
-                        .strip_suffix(b"\n")
-                        .unwrap_or(record.as_slice());
-                    let start = line - inner.iter().filter(|&&byte| byte == b'\n').count() as u64;
-                    let complaint = cell.complaint(&String::from_utf8_lossy(field));
-                    return Err(Error::Input(format!(
-                        "line {start}, column {column}: {complaint}"
-                    )));
+        let parsed = match header.as_ref().zip(picked_from) {
+            None => entries(record.iter().enumerate(), &mut row),
+            Some((header, columns)) => {
+                let fields: Vec<_> = preamble::columns(&record, delimiter).collect();
+                if fields.len() == columns {
+                    entries(
+                        header
+                            .workers
+                            .iter()
+                            .map(|&column| (column, fields[column])),
+                        &mut row,
+                    )
+                } else if fields.iter().all(|field| Cell::parse(field) == Cell::Blank) {
+                    continue;
+                } else {
+                    let fault = if fields.len() < columns {
+                        "short"
+                    } else {
+                        "long"
+                    };
+                    Err(format!(
+                        "too {fault} a row for the {columns} columns of line {}",
+                        header.line
+                    ))
                 }
             }
-        }
+        };
+        parsed.map_err(|complaint| {
+            // Only an open quote takes in the final LF.
+            let inner = record
+                .as_slice()
+                .strip_suffix(b"\n")
+                .unwrap_or(record.as_slice());
+            let start = line - inner.iter().filter(|&&byte| byte == b'\n').count() as u64;
+            Error::Input(format!("line {start}, {complaint}"))
+        })?;
         if !row.is_empty() {
             rows.push(line, &row, run)?;
         }

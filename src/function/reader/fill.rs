@@ -81,29 +81,48 @@ pub(super) fn by_content(grid: &Grid, reading: &Reading, run: &Run) -> Result<Ta
     grid.try_each(|place, row| {
         reading.name(place, row, &mut state)?;
         let rank = draft.ranker.rank(&state);
-        assignment.iter_mut().zip(row).for_each(|(task, entry)| *task = entry + reading.shift);
+        assignment
+            .iter_mut()
+            .zip(row)
+            .for_each(|(task, entry)| *task = entry + reading.shift);
         if !seen.put(rank as usize) {
             return draft.set(rank, &assignment, run);
         }
         draft.get(rank, &mut earlier);
-        if earlier == assignment && !grid.index_assumed {
+        if earlier == assignment && !grid.w_in_doubt {
             return Ok(());
         }
-        let is_earlier = |row: &[u32]| row.iter().zip(&earlier).all(|(entry, &task)| entry + reading.shift == task);
-        let (first, first_row) = grid.find_map(|place, row| is_earlier(row).then(|| (place, row.to_vec())))?.unwrap_or_default();
-        let (state, w) = (reading.show(&state), grid.w());
-        Err(Error::Input(if earlier == assignment {
-            let all = w + grid.index_columns;
-            format!("{first} and {place} differ only in the first column; give --w {w} if that is an index, or --w {all} if it is a worker")
-        } else {
-            let advice = if grid.doubtful == Some(first) { format!("; if {first} is a header, give --skip-lines {}", first.number) } else { String::new() };
-            format!("two different rows for the state {state}: {first_row:?} in {first}, and {row:?} in {place}{advice}")
-        }))
+        let earlier: Vec<_> = earlier.iter().map(|task| task - reading.shift).collect();
+        Err(clash(grid, &reading.show(&state), &earlier, place, row)?)
     })?;
     match seen.zeroes().next() {
         Some(rank) => Err(missing(grid, reading, rank as u64)),
         None => Ok(draft.finish(run)),
     }
+}
+
+/// The complaint for a second row for one state.
+fn clash(grid: &Grid, state: &str, earlier: &[u32], place: Place, row: &[u32]) -> Result<Error> {
+    let first = grid
+        .find_map(|place, row| (row == earlier).then_some(place))?
+        .unwrap_or_default();
+    let mut text = if earlier == row {
+        format!(
+            "{first} and {place} both read as {row:?}, so the table may have more workers than {}; give --w to settle it",
+            row.len()
+        )
+    } else {
+        format!(
+            "two different rows for the state {state}: {earlier:?} in {first}, and {row:?} in {place}"
+        )
+    };
+    if grid.doubtful == Some(first) {
+        text += &format!(
+            "; if {first} is a header, give --skip-lines {}",
+            first.number
+        );
+    }
+    Ok(Error::Input(text))
 }
 
 /// The complaint for a table with fewer rows than states. One wild task can make the states

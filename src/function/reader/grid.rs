@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::preamble::Header;
+use super::header::Header;
 use super::rows::Rows;
 use crate::run::Run;
 use crate::{Error, Result};
@@ -58,9 +58,9 @@ pub(super) struct Grid<'a> {
     rows: &'a Rows,
     run: &'a Run,
     /// Leading columns that are not workers.
-    pub index_columns: usize,
-    /// Whether those were dropped without `--w` to confirm it.
-    pub index_assumed: bool,
+    index_columns: usize,
+    /// Whether a repeated row is more likely the sign of a lost column, which only `--w` rules out.
+    pub w_in_doubt: bool,
     first_is_header: bool,
     /// The first row, if it is kept although it could be a header.
     pub doubtful: Option<Place>,
@@ -76,8 +76,13 @@ impl<'a> Grid<'a> {
         run: &'a Run,
     ) -> Result<Self> {
         let index_columns = index_columns(rows, header, w, run)?;
-        let index_assumed = index_columns > 0 && w.is_none();
-        if index_assumed {
+        if rows.picked && w.is_none() {
+            notes.push(format!(
+                "w = {} is taken from the columns that are named as workers",
+                rows.width
+            ));
+        }
+        if index_columns > 0 && w.is_none() {
             notes.push(match index_columns {
                 1 => "the first column is taken for an index, not a worker".into(),
                 count => format!("the first {count} columns are taken for an index, not workers"),
@@ -87,7 +92,7 @@ impl<'a> Grid<'a> {
             rows,
             run,
             index_columns,
-            index_assumed,
+            w_in_doubt: w.is_none() && (index_columns > 0 || rows.picked || rows.width == 1),
             first_is_header: false,
             doubtful: None,
             census: Census::default(),
@@ -101,7 +106,7 @@ impl<'a> Grid<'a> {
                     .map(|from| (place, from)),
             )
         })?;
-        let header_above = header.is_some_and(|header| header.named == grid.w());
+        let header_above = rows.picked || header.is_some_and(|header| header.named == grid.w());
         if let Some(Some((place, from))) = numbered
             .filter(|_| !header_above && grid.w() > 1 && rows.count > 1 && rows.unit == "line")
         {
@@ -186,18 +191,8 @@ fn index_columns(rows: &Rows, header: Option<&Header>, w: Option<u32>, run: &Run
         ..
     } = *rows;
     let index = match header {
-        Some(&Header {
-            line,
-            named,
-            standard: true,
-            ..
-        }) if named > width => {
-            return Err(Error::Input(format!(
-                "line {first_place} is too short: it has {width} entries, and line {line} names {named} workers"
-            )));
-        }
-        _ if w == Some(width as u32) => 0,
-        Some(header) if header.named == width && header.standard => 0,
+        _ if rows.picked || w == Some(width as u32) => 0,
+        Some(header) if header.named == width && header.is_standard() => 0,
         // Blank cells are not kept, so an unnamed column may be a mere margin.
         Some(header)
             if (1..width).contains(&header.named) && header.named + header.unnamed >= width =>
@@ -211,6 +206,14 @@ fn index_columns(rows: &Rows, header: Option<&Header>, w: Option<u32>, run: &Run
             "{unit} {first_place} has {} entries, but --w is {w}",
             width - index
         ))),
+        None if let Some(header) =
+            header.filter(|header| (1..width - index).contains(&header.workers.len())) =>
+        {
+            let (line, workers) = (header.line, header.workers.len());
+            Err(Error::Input(format!(
+                "line {first_place} is too long: it has {width} entries, and line {line} names workers up to {workers}; give --w {width} if all are workers"
+            )))
+        }
         _ => Ok(index),
     }
 }

@@ -7,8 +7,10 @@ use serde::de::{self, Deserializer, SeqAccess, Visitor};
 use serde_json::Value;
 
 use super::cell::Cell;
+use super::header::Header;
 use super::rows::Rows;
 use super::source::{Allowance, failed_at};
+use crate::function::retest::entries;
 use crate::run::Run;
 use crate::{Error, Result};
 
@@ -23,8 +25,10 @@ pub(super) fn begins(text: &[u8]) -> bool {
 
 struct Collector<'a> {
     rows: Rows,
-    /// Where rows are objects, the keys of the first.
-    keys: Vec<String>,
+    /// The keys of the first object, or a first row of names.
+    names: Vec<String>,
+    /// Where among those the workers are, if the names say so.
+    workers: Vec<usize>,
     /// Our own error, which serde's cannot carry.
     refusal: Option<Error>,
     allowance: &'a Allowance,
@@ -32,6 +36,12 @@ struct Collector<'a> {
 }
 
 impl Collector<'_> {
+    fn name_columns(&mut self, names: Vec<String>) {
+        let header = Header::new(1, names.iter());
+        self.rows.picked = header.picks();
+        (self.names, self.workers) = (names, header.workers);
+    }
+
     fn add(&mut self, place: u64, row: &Value) -> Result<()> {
         let refuse = |complaint: String| Error::Input(format!("row {place}: {complaint}"));
         let entry = |value: &Value| {
@@ -45,21 +55,25 @@ impl Collector<'_> {
                 Err(refuse(cell.complaint(&value.to_string())))
             }
         };
-        let entries: Vec<u32> = match row {
-            Value::Array(values) => values.iter().map(entry).collect::<Result<_>>()?,
+        let mut values: Vec<&Value> = match row {
+            Value::Array(values) if values.is_empty() => return Ok(()),
+            Value::Array(values)
+                if place == 1
+                    && let Some(names) = as_names(values) =>
+            {
+                self.name_columns(names);
+                return Ok(());
+            }
+            Value::Array(values) => values.iter().collect(),
             Value::Object(values) => {
-                if self.keys.is_empty() {
-                    self.keys = values.keys().cloned().collect();
+                if self.names.is_empty() && self.rows.count == 0 {
+                    self.name_columns(values.keys().cloned().collect());
                 }
-                if values.len() != self.keys.len()
-                    || !self.keys.iter().all(|key| values.contains_key(key))
-                {
-                    return Err(refuse("its keys are not those of the first row".into()));
-                }
-                self.keys
-                    .iter()
-                    .map(|key| entry(&values[key]))
-                    .collect::<Result<_>>()?
+                let named: Option<Vec<_>> =
+                    self.names.iter().map(|name| values.get(name)).collect();
+                named
+                    .filter(|named| named.len() == values.len() && !named.is_empty())
+                    .ok_or_else(|| refuse("its keys are not those of the first row".into()))?
             }
             _ => {
                 return Err(refuse(
@@ -67,22 +81,29 @@ impl Collector<'_> {
                 ));
             }
         };
-        if entries.is_empty() {
-            Ok(())
-        } else {
-            self.rows.push(place, &entries, self.run)
+        if !self.workers.is_empty() {
+            if values.len() != self.names.len() {
+                return Err(refuse(format!(
+                    "it has {}, and the first row has {} names",
+                    entries(values.len()),
+                    self.names.len()
+                )));
+            }
+            values = self.workers.iter().map(|&column| values[column]).collect();
         }
+        let row: Vec<u32> = values.into_iter().map(entry).collect::<Result<_>>()?;
+        self.rows.push(place, &row, self.run)
     }
 }
 
-fn is_header(row: &Value) -> bool {
-    let is_name = |value: &Value| {
+fn as_names(values: &[Value]) -> Option<Vec<String>> {
+    let name = |value: &Value| {
         value
             .as_str()
-            .is_some_and(|text| Cell::parse(text.as_bytes()) == Cell::Text)
+            .filter(|text| Cell::parse(text.as_bytes()) == Cell::Text)
+            .map(str::to_owned)
     };
-    row.as_array()
-        .is_some_and(|values| values.iter().all(is_name))
+    values.iter().map(name).collect()
 }
 
 impl<'de> Visitor<'de> for &mut Collector<'_> {
@@ -97,9 +118,7 @@ impl<'de> Visitor<'de> for &mut Collector<'_> {
         while let Some(row) = array.next_element::<Value>()? {
             place += 1;
             self.allowance.renew();
-            if !(place == 1 && is_header(&row))
-                && let Err(refusal) = self.add(place, &row)
-            {
+            if let Err(refusal) = self.add(place, &row) {
                 self.refusal = Some(refusal);
                 return Err(de::Error::custom("refused"));
             }
@@ -111,7 +130,8 @@ impl<'de> Visitor<'de> for &mut Collector<'_> {
 pub(super) fn rows(text: impl Read, allowance: &Allowance, run: &Run) -> Result<Rows> {
     let mut collector = Collector {
         rows: Rows::new("row"),
-        keys: Vec::new(),
+        names: Vec::new(),
+        workers: Vec::new(),
         refusal: None,
         allowance,
         run,

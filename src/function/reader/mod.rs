@@ -7,6 +7,7 @@ mod cell;
 mod delimited;
 mod fill;
 mod grid;
+mod header;
 mod json;
 mod preamble;
 mod reading;
@@ -102,7 +103,7 @@ pub(crate) fn parse(input: impl Read, hints: Hints, run: &Run) -> Result<Loaded>
 
 fn interpret(
     rows: &Rows,
-    header: Option<&preamble::Header>,
+    header: Option<&header::Header>,
     hints: Hints,
     run: &Run,
 ) -> Result<Loaded> {
@@ -116,6 +117,13 @@ fn interpret(
         return Ok(Loaded { table, notes });
     }
     let reading = reading::infer(&grid, hints, &mut notes)?;
+    let states = reading.problem.states().count();
+    if grid.count() > states {
+        notes.push(format!(
+            "{} rows answer {states} states, so some are repeated",
+            grid.count()
+        ));
+    }
     Ok(Loaded {
         table: fill::by_content(&grid, &reading, run)?,
         notes,

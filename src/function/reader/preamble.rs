@@ -1,28 +1,23 @@
 //! The lines above the rows: titles, comments and a header. The first row shows the delimiter.
 
+use std::cmp::Reverse;
 use std::io::BufRead;
 
-use super::cell::{Cell, bare};
+use super::cell::Cell;
+use super::header::Header;
+use super::json;
 use super::source::{Allowance, failed_at};
+use crate::function::retest::entries;
 use crate::{Error, Result};
 
 const DELIMITERS: [u8; 5] = *b",;\t| ";
 const MAX_LINES: u64 = 1000;
 
-/// What the line above the rows says of the columns.
-#[derive(Debug)]
-pub(super) struct Header {
-    pub line: u64,
-    /// Leading columns without a name, as pandas and R write an index.
-    pub unnamed: usize,
-    pub named: usize,
-    /// Whether the names are `worker1`, `worker2` and so on, which leaves no doubt about w.
-    pub standard: bool,
-}
-
 pub(super) struct Preamble {
     pub delimiter: u8,
     pub header: Option<Header>,
+    /// How many columns there are, if the workers' are picked from them by name.
+    pub picked_from: Option<usize>,
     /// Lines that are not rows.
     pub lines: u64,
     /// Rows that were read to learn all this.
@@ -40,8 +35,16 @@ pub(super) fn dialect(delimiter: u8) -> csv::ReaderBuilder {
     builder
 }
 
+/// The fields of a record, where a run of spaces is one delimiter.
+pub(super) fn columns(record: &csv::ByteRecord, delimiter: u8) -> impl Iterator<Item = &[u8]> {
+    record
+        .iter()
+        .filter(move |field| delimiter != b' ' || !field.is_empty())
+}
+
 /// One line, cut at a delimiter.
 struct Split {
+    delimiter: u8,
     fields: csv::ByteRecord,
     /// The cells that are not blank.
     cells: Vec<Cell>,
@@ -60,38 +63,28 @@ impl Split {
             .map(Cell::parse)
             .filter(|&cell| cell != Cell::Blank)
             .collect();
-        Self { fields, cells }
+        Self {
+            delimiter,
+            fields,
+            cells,
+        }
     }
 
     fn numbers(&self) -> usize {
         self.cells.iter().filter(|cell| cell.is_number()).count()
     }
 
-    fn header(&self, line: u64, delimiter: u8) -> Header {
-        let names = || {
-            self.fields.iter().map(|field| {
-                bare(&String::from_utf8_lossy(field))
-                    .to_lowercase()
-                    .replace([' ', '_'], "")
-            })
-        };
-        let is_unnamed = |name: &String| name.is_empty() || name.starts_with("unnamed:");
-        let unnamed = if delimiter == b' ' {
-            0
-        } else {
-            names().take_while(is_unnamed).count()
-        };
-        let named = || names().skip(unnamed).filter(|name| !name.is_empty());
-        let standard = named()
-            .zip(1..)
-            .all(|(name, worker)| name == format!("worker{worker}"));
-        Header {
-            line,
-            unnamed,
-            named: named().count(),
-            standard,
-        }
+    fn columns(&self) -> impl Iterator<Item = &[u8]> {
+        columns(&self.fields, self.delimiter)
     }
+}
+
+/// `line` cut at each delimiter that it has.
+fn splits(line: &[u8]) -> impl Iterator<Item = Split> {
+    let present = DELIMITERS
+        .into_iter()
+        .filter(|delimiter| *delimiter == b',' || line.contains(delimiter));
+    present.map(|delimiter| Split::new(line, delimiter))
 }
 
 /// Whether the cells are 0, 1, 2, ... or 1, 2, 3, ...: the names of columns that were given none.
@@ -104,15 +97,32 @@ fn counts_up(cells: &[Cell]) -> bool {
     })
 }
 
-/// The delimiter that cuts `line` into the most numbers, and nothing but numbers.
-fn as_row(line: &[u8]) -> Option<(u8, Split)> {
-    let present = DELIMITERS
-        .into_iter()
-        .filter(|delimiter| *delimiter == b',' || line.contains(delimiter));
-    let splits = present.map(|delimiter| (delimiter, Split::new(line, delimiter)));
-    splits
-        .filter(|(_, split)| split.numbers() == split.cells.len())
-        .min_by_key(|(_, split)| std::cmp::Reverse(split.cells.len()))
+/// The cut of `line` into the most numbers, and nothing but numbers.
+fn as_row(line: &[u8]) -> Option<Split> {
+    splits(line)
+        .filter(|split| split.numbers() == split.cells.len())
+        .min_by_key(|split| Reverse(split.cells.len()))
+}
+
+/// The cut of `line` that names the most workers, if it names any.
+fn as_names(number: u64, line: &[u8]) -> Option<(Header, Split)> {
+    let headers = splits(line).map(|split| (Header::new(number, split.columns()), split));
+    // One word of a title is not enough.
+    let named = headers
+        .filter(|(header, split)| header.workers.len() > usize::from(split.delimiter == b' '));
+    named.min_by_key(|(header, _)| Reverse(header.workers.len()))
+}
+
+/// How many workers `line` has a cell for, if it is a row under these names. Its other columns may hold anything.
+fn fit(line: &[u8], (header, names): &(Header, Split)) -> Option<usize> {
+    let cells: Vec<_> = Split::new(line, names.delimiter)
+        .columns()
+        .map(Cell::parse)
+        .collect();
+    let picked = || header.workers.iter().map(|&column| cells[column]);
+    let fits =
+        header.picks() && cells.len() == names.columns().count() && picked().any(Cell::is_number);
+    fits.then(|| picked().filter(|&cell| cell != Cell::Blank).count())
 }
 
 /// Reads up to the second row. `skipped` lines came before.
@@ -121,6 +131,7 @@ pub(super) fn scan(
     skipped: u64,
     allowance: &Allowance,
 ) -> Result<Preamble> {
+    const FORM: &str = "a table has a line for each state, with the task of each worker, and other columns only beside ones named worker1, worker2, ...";
     let mut next_line = |number: u64| {
         let mut line = Vec::new();
         text.read_until(b'\n', &mut line)
@@ -128,55 +139,103 @@ pub(super) fn scan(
             .map(|_| line)
     };
     allowance.renew();
-    let mut above = Vec::new();
-    for number in skipped + 1..=skipped.saturating_add(MAX_LINES) {
-        let mut unread = next_line(number)?;
-        if unread.is_empty() {
-            return Err(Error::Input("there is no row of numbers; a table has a line for each state, with the task of each worker".into()));
+    let (mut above, mut names) = (Vec::new(), None);
+    for number in skipped + 1..=skipped + MAX_LINES {
+        let line = next_line(number)?;
+        if line.is_empty() {
+            return Err(Error::Input(format!("there is no row of numbers; {FORM}")));
         }
-        let (delimiter, first) = match as_row(&unread) {
-            Some((_, split)) if split.cells.is_empty() => continue,
-            Some(row) => row,
-            None => {
-                above.push((number, unread));
-                continue;
-            }
-        };
-        for (number, line) in &above {
-            refuse_damaged_row(*number, &Split::new(line, delimiter), first.cells.len())?;
+        if json::begins(&line) || line.trim_ascii() == b"[" {
+            return Err(Error::Input(format!(
+                "JSON begins in line {number}; to pass over the text above it, give --skip-lines {}",
+                number - 1
+            )));
         }
-
-        allowance.renew();
-        let second = next_line(number + 1)?;
-        if counts_up(&first.cells)
-            && let Some((_, row)) =
-                as_row(&second).filter(|(_, row)| row.cells.len() > first.cells.len())
+        if let Some(width) = names.as_ref().and_then(|names| fit(&line, names))
+            && let Some((header, names)) = names.take()
         {
-            // Numbered columns, and rows that have an index in front.
-            let header = first.header(number, delimiter);
-            if row.fields.len() == first.fields.len() || delimiter == b' ' {
-                return Ok(Preamble {
-                    delimiter,
-                    header: Some(header),
-                    lines: number,
-                    unread: second,
-                });
+            refuse_short_row(&header, number, width)?;
+            let picked_from = Some(names.columns().count());
+            return Ok(Preamble {
+                delimiter: names.delimiter,
+                header: Some(header),
+                picked_from,
+                lines: number - 1,
+                unread: line,
+            });
+        }
+        match as_row(&line) {
+            Some(first) if first.cells.is_empty() => {}
+            Some(first) => {
+                allowance.renew();
+                return settle(&above, number, &first, [line, next_line(number + 1)?]);
+            }
+            None => {
+                names = as_names(number, &line).or(names);
+                above.push((number, line));
             }
         }
-        unread.extend(second);
-        let header = above
-            .last()
-            .map(|(number, line)| Split::new(line, delimiter).header(*number, delimiter));
+    }
+    Err(Error::Input(format!(
+        "there is no row of numbers in the first {MAX_LINES} lines, and --skip-lines passes over a longer title; {FORM}"
+    )))
+}
+
+/// What to make of the text `above`, given the `first` line of numbers and the line after it.
+fn settle(
+    above: &[(u64, Vec<u8>)],
+    number: u64,
+    first: &Split,
+    [line, next]: [Vec<u8>; 2],
+) -> Result<Preamble> {
+    let (delimiter, width) = (first.delimiter, first.cells.len());
+    for (number, line) in above {
+        refuse_damaged_row(*number, &Split::new(line, delimiter), width)?;
+    }
+    let has_index = |row: Split| {
+        row.cells.len() > width && (row.fields.len() == first.fields.len() || delimiter == b' ')
+    };
+    if counts_up(&first.cells) && as_row(&next).is_some_and(has_index) {
+        let header = Some(Header::new(number, first.columns()));
         return Ok(Preamble {
             delimiter,
             header,
-            lines: number - 1,
-            unread,
+            picked_from: None,
+            lines: number,
+            unread: next,
         });
     }
-    Err(Error::Input(format!(
-        "there is no row of numbers in the first {MAX_LINES} lines; --skip-lines passes over a longer title"
-    )))
+    let header = above
+        .last()
+        .map(|(number, line)| Header::new(*number, Split::new(line, delimiter).columns()));
+    if let Some(header) = &header {
+        refuse_short_row(header, number, width)?;
+        if !header.workers.is_sorted() || header.picks() && header.named > width {
+            return Err(Error::Input(format!(
+                "line {number} does not have the columns that line {} names",
+                header.line
+            )));
+        }
+    }
+    Ok(Preamble {
+        delimiter,
+        header,
+        picked_from: None,
+        lines: number - 1,
+        unread: [line, next].concat(),
+    })
+}
+
+/// Later rows are held to the first, so the first is held to the header.
+fn refuse_short_row(header: &Header, number: u64, width: usize) -> Result<()> {
+    let (line, workers) = (header.line, header.workers.len());
+    if width < workers {
+        return Err(Error::Input(format!(
+            "line {number} is too short: it has {}, and line {line} names {workers} workers",
+            entries(width)
+        )));
+    }
+    Ok(())
 }
 
 /// A first row with a typing error must not pass for a header.

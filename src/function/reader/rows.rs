@@ -12,6 +12,8 @@ const LONGEST_VARINT: usize = 10;
 pub(super) struct Rows {
     /// What a place is called: a line of text, or a row of JSON.
     pub unit: &'static str,
+    /// Whether the columns were picked by their names, so that each is known to be a worker.
+    pub picked: bool,
     pub width: usize,
     pub count: u64,
     pub bytes: u64,
@@ -44,6 +46,7 @@ impl Rows {
     pub fn new(unit: &'static str) -> Self {
         Self {
             unit,
+            picked: false,
             width: 0,
             count: 0,
             bytes: 0,
