@@ -69,7 +69,9 @@ fn changes(pointer: &str, value: &Value) -> Vec<(String, Value)> {
 pub fn assert_every_change_is_rejected(desk: &Desk, claim: &Value) {
     let claim = desk.adopt(claim);
     desk.check(&claim).unwrap();
-    let changes = changes("", &claim);
+    let mut changes = changes("", &claim);
+    // A row of `claims` can have the same figures on a nearby range, so its tests pick the ranges.
+    changes.retain(|(pointer, value)| !(pointer.contains("/range/") && value.is_u64()));
     assert!(changes.len() > 40);
     for (pointer, value) in changes {
         let text = format!("{:#}\n", with(&claim, &pointer, value.clone()));

@@ -1,6 +1,7 @@
 //! The checker as its users run it, on certificates from a naive model and from `wta-verify`.
 
 mod attachments;
+mod claims;
 mod cliques;
 mod command;
 mod corpus;

@@ -25,6 +25,18 @@ fn signatures_by_minisign_are_accepted_prehashed_or_legacy() {
     }
 }
 
+/// The fixtures were written by `wta-verify`, under a throwaway key.
+#[test]
+fn certificates_by_the_verifier_are_accepted() {
+    let keys = TrustedKeys::read(&fixture("verifier/key.pub")).unwrap();
+    let paths = wta_check::certificates_in(&fixture("verifier")).unwrap();
+    assert_eq!(paths.len(), 7);
+    for path in paths {
+        let refuted = path.ends_with("claims-refuted.json");
+        assert_eq!(check(&path, Some(&keys)).unwrap().holds, !refuted);
+    }
+}
+
 #[test]
 fn only_trusted_signers_pass() {
     let (ours, theirs) = (Desk::new(), Desk::new());
