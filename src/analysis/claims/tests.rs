@@ -11,21 +11,16 @@ fn claim(id: &str) -> Claim {
 }
 
 fn row(claim: Claim, subject: &Subject) -> Row {
-    let small = if claim.id.starts_with("disperser") {
-        Range::to(8, 16)
-    } else {
-        Range {
-            w: 5,
-            t: 5,
+    let small = match claim.range {
+        _ if claim.id.starts_with("disperser") => Range::to(8, 16),
+        Range { bins: 1.., .. } => Range {
             bins: 2,
-            seeds: 1,
-        }
+            ..Range::NONE
+        },
+        Range { w: 5.., .. } => Range::to(5, 5),
+        _ => Range::NONE,
     };
-    let range = if claim.range.w < 4 {
-        claim.range
-    } else {
-        claim.range.overridden(small)
-    };
+    let range = claim.range.overridden(small);
     Planned {
         claim,
         range,

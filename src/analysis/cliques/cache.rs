@@ -52,16 +52,39 @@ impl Cache {
         block[(rank % BLOCK) as usize..].first_chunk()
     }
 
+    #[cold]
     fn paint(&self, first: u64, painter: &mut Painter) -> Vec<u16> {
         let (order, mut codes) = (
             self.sets.states(),
             vec![UNCOLOURED; BLOCK as usize + WINDOW],
         );
-        order.each(
-            first..order.count().min(first + codes.len() as u64),
-            |rank, set| codes[(rank - first) as usize] = painter.code(set),
-        );
+        let (mut set, mut done) = (order.unrank(first), 0);
+        let length = (order.count() - first).min(codes.len() as u64) as usize;
+        while done < length {
+            let row_end = set.get(1).copied().unwrap_or(self.sets.t() + 1);
+            let end = length.min(done + (row_end - set[0]) as usize);
+            painter.row(&mut set, &mut codes[done..end]);
+            set[0] -= 1;
+            order.advance(&mut set);
+            done = end;
+        }
         codes
+    }
+
+    /// Whether any of the `count` sets from `rank` on may have this code.
+    #[inline]
+    pub fn may_hold(&self, rank: u64, count: usize, code: u16, painter: &mut Painter) -> bool {
+        (0..count).step_by(WINDOW).any(|at| {
+            let Some(window) = self.window(rank + at as u64, painter) else {
+                return true;
+            };
+            let wanted = (count - at).min(WINDOW) as i16;
+            (0..)
+                .zip(window)
+                .fold(false, |any, (lane, &other): (i16, _)| {
+                    any | ((other == code) & (lane < wanted))
+                })
+        })
     }
 }
 

@@ -4,16 +4,17 @@ mod cache;
 mod colour;
 mod found;
 mod scanner;
+mod shortcut;
 #[cfg(test)]
 mod tests;
 
 use std::ops::Range;
 
 use cache::Cache;
-use colour::Shortcut;
 pub(crate) use colour::colour;
 pub(crate) use found::{Clique, Found};
 use scanner::Scanner;
+use shortcut::Shortcut;
 
 use crate::function::Function;
 use crate::job::{self, Job};
@@ -56,7 +57,7 @@ impl<'a, const FIRST: bool> Search<'a, FIRST> {
         let threads = (free / each).min(run.threads() as u64);
         free -= threads * each;
         let shortcut = Shortcut::new(function, free / 2);
-        free -= shortcut.as_ref().map_or(0, Shortcut::bytes);
+        free -= shortcut.as_ref().map_or(0, |_| Shortcut::bytes(sets));
         let cache = Cache::new(sets, free);
         free -= cache.as_ref().map_or(0, Cache::bytes);
         let units = Problem::new(sets.w() + 1, sets.t() + 1, Domain::Sets)?.states();

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
 
-use super::cache::{self, WINDOW};
+use super::cache::{self, Cache, WINDOW};
 use super::colour::{self, Painter, UNCOLOURED};
 use super::{Clique, Found, Search};
 use crate::Result;
@@ -18,7 +18,7 @@ pub(super) struct Scanner<'a, const FIRST: bool> {
     /// A candidate less one of the set's tasks. Its first task is the added one.
     face: Vec<u32>,
     /// The set's colour, where codes do not tell all colours apart.
-    places: Vec<u32>,
+    takers: Vec<u32>,
 }
 
 impl<'a, const FIRST: bool> Scanner<'a, FIRST> {
@@ -29,7 +29,7 @@ impl<'a, const FIRST: bool> Scanner<'a, FIRST> {
             painter,
             alive: FixedBitSet::new(),
             face: Vec::new(),
-            places: Vec::new(),
+            takers: Vec::new(),
         }
     }
 
@@ -61,7 +61,12 @@ impl<'a, const FIRST: bool> Scanner<'a, FIRST> {
                 found.failure.get_or_insert_with(|| function.assigned(&set));
             }
             let added = from.max(1)..to;
-            if code == UNCOLOURED || added.is_empty() {
+            // Most sets end no shift edge at all, which is the cheapest thing to find out.
+            let may_end_one = |cache: &Cache| {
+                let row = cache.ranker.rank(&set[..set.len() - 1]);
+                cache.may_hold(row, to as usize - 1, code, &mut self.painter)
+            };
+            if code == UNCOLOURED || added.is_empty() || !cache.as_ref().is_none_or(may_end_one) {
                 found.candidates += added.len() as u64;
             } else {
                 self.examine(&set, code, added, &mut found)?;
@@ -84,7 +89,7 @@ impl<'a, const FIRST: bool> Scanner<'a, FIRST> {
         let w = set.len();
         if !colour::is_exact(self.search.sets) {
             self.painter.code(set);
-            self.places.clone_from(&self.painter.places);
+            self.takers.clone_from(&self.painter.takers);
         }
         self.alive.grow(added.end as usize - 1);
         self.alive.clear();
@@ -155,7 +160,7 @@ impl<'a, const FIRST: bool> Scanner<'a, FIRST> {
                 unsure &= unsure - 1;
                 self.face[0] = (index * WINDOW) as u32 + bit + 1;
                 if self.painter.code(&self.face) != code
-                    || (!exact && self.painter.places != self.places)
+                    || (!exact && self.painter.takers != self.takers)
                 {
                     *word ^= 1 << bit;
                 }

@@ -142,15 +142,8 @@ fn all_colours_of_eight_workers_have_different_codes() {
         );
         Painter::new(&function, None).code(&set)
     };
-    // Permutations come in the order of their ranks.
-    assert!(
-        set.iter()
-            .copied()
-            .permutations(8)
-            .step_by(7)
-            .map(code)
-            .eq((0..40320).step_by(7))
-    );
+    let codes = set.iter().copied().permutations(8).map(code);
+    assert!(codes.sorted_unstable().eq(0..40320));
 }
 
 #[test]

@@ -1,0 +1,195 @@
+//! The constructions at up to eight workers, on a row of sets at once.
+//!
+//! The sets of a row differ only in their least task. Each has a lane, and the loops over lanes
+//! have no branches, so they compile to the vector instructions that every processor has.
+
+use std::array::from_fn;
+
+use super::colour::FEW_WORKERS;
+use crate::Problem;
+use crate::function::random_permutation::preference;
+use crate::function::rounds::{Schedule, Side};
+use crate::function::{Function, Rule};
+
+pub(super) const LANES: usize = 16;
+/// Hardly any set of so few workers needs a later round.
+const ROUNDS: u64 = 32;
+/// Ranks must fit in 15 bits. Few searches with two workers or more can go further.
+const MOST_TASKS: u32 = 30_000;
+
+/// A set of workers, as bits, in each lane.
+type Workers = [u8; LANES];
+
+/// Each table has a row of t entries, and of spare ones for the lanes past a row's end.
+pub(super) enum Shortcut {
+    Sorted,
+    /// For each worker, how many tasks it prefers to each.
+    Preference(Vec<Vec<i16>>),
+    /// For each of the first rounds, the workers in each task's bin.
+    Rounds {
+        mates: Vec<Vec<u8>>,
+        sure_rounds: u64,
+    },
+}
+
+impl Shortcut {
+    /// The tables, and the scratch to make them.
+    pub fn bytes(problem: Problem) -> u64 {
+        (u64::from(problem.t()) + LANES as u64) * (ROUNDS + 40)
+    }
+
+    pub fn new(function: &Function, budget: u64) -> Option<Self> {
+        let (Function::Construction(construction), problem) = (function, function.problem()) else {
+            return None;
+        };
+        if !(2..=FEW_WORKERS).contains(&problem.workers())
+            || problem.t() > MOST_TASKS
+            || Self::bytes(problem) > budget
+        {
+            return None;
+        }
+        let elements: Vec<u64> = (0..u64::from(problem.t()))
+            .map(|task| task * problem.copies())
+            .collect();
+        Some(match &construction.rule {
+            Rule::Sorted => Self::Sorted,
+            &Rule::Preference { seed } => Self::Preference(
+                (0..problem.workers())
+                    .map(|worker| ranks(&elements, seed, worker))
+                    .collect(),
+            ),
+            Rule::Rounds(schedule) => Self::Rounds {
+                mates: (0..schedule.rounds().min(ROUNDS))
+                    .map(|round| mates(&elements, &**schedule, round, problem.w()))
+                    .collect(),
+                sure_rounds: schedule.sure_rounds(),
+            },
+        })
+    }
+
+    /// The codes of `set` and the sets after it in its row, unless the tables leave one of the first `used` open.
+    pub fn codes(&self, set: &[u32], used: usize) -> Option<[u16; LANES]> {
+        match set.len() {
+            2 => self.codes_of::<2>(set, used),
+            3 => self.codes_of::<3>(set, used),
+            4 => self.codes_of::<4>(set, used),
+            5 => self.codes_of::<5>(set, used),
+            6 => self.codes_of::<6>(set, used),
+            7 => self.codes_of::<7>(set, used),
+            _ => self.codes_of::<8>(set, used),
+        }
+    }
+
+    fn codes_of<const W: usize>(&self, set: &[u32], used: usize) -> Option<[u16; LANES]> {
+        let set: &[u32; W] = set.try_into().ok()?;
+        let takers: [Workers; W] = match self {
+            Self::Sorted => from_fn(|place| [1 << place; LANES]),
+            Self::Preference(ranks) => choose(ranks, set)?,
+            Self::Rounds { mates, sure_rounds } => play(mates, *sure_rounds, set, used)?,
+        };
+        let mut codes = [0; LANES];
+        for (place, taker) in takers.iter().enumerate() {
+            let mut lesser = [0u8; LANES];
+            for later in &takers[place + 1..] {
+                lesser = from_fn(|lane| lesser[lane] + u8::from(later[lane] < taker[lane]));
+            }
+            codes = from_fn(|lane| codes[lane] * (W - place) as u16 + u16::from(lesser[lane]));
+        }
+        Some(codes)
+    }
+}
+
+fn ranks(elements: &[u64], seed: u64, worker: usize) -> Vec<i16> {
+    let (key, mut order) = (preference(seed, worker), Vec::from_iter(0..elements.len()));
+    order.sort_by_cached_key(|&task| key(elements[task]));
+    let mut ranks = vec![0; elements.len() + LANES];
+    (0..).zip(order).for_each(|(rank, task)| ranks[task] = rank);
+    ranks
+}
+
+fn mates(elements: &[u64], schedule: &dyn Schedule, round: u64, w: u32) -> Vec<u8> {
+    let (mut worker_bins, mut element_bins) = (vec![0; w as usize], vec![0; elements.len()]);
+    schedule.place(
+        round,
+        Side::Workers,
+        &Vec::from_iter(0..w.into()),
+        &mut worker_bins,
+    );
+    schedule.place(round, Side::Elements, elements, &mut element_bins);
+    let sharing = |bin: &u32| {
+        worker_bins
+            .iter()
+            .rev()
+            .fold(0, |bits, other| bits << 1 | u8::from(other == bin))
+    };
+    element_bins.iter().map(sharing).chain([0; LANES]).collect()
+}
+
+/// A table's entry for the task at each place of each lane's set.
+#[inline(always)]
+fn look_up<T: Copy, const W: usize>(table: &[T], set: &[u32; W]) -> Option<[[T; LANES]; W]> {
+    let mut entries = [*table[set[0] as usize - 1..].first_chunk()?; W];
+    for (entry, &task) in entries.iter_mut().zip(set).skip(1) {
+        *entry = [table[task as usize - 1]; LANES];
+    }
+    Some(entries)
+}
+
+/// All bits if `condition` holds.
+#[inline(always)]
+fn mask(condition: bool) -> u8 {
+    u8::from(condition).wrapping_neg()
+}
+
+/// The worker that takes each place.
+#[inline(always)]
+fn choose<const W: usize>(ranks: &[Vec<i16>], set: &[u32; W]) -> Option<[Workers; W]> {
+    let mut takers = [[0; LANES]; W];
+    for (worker, ranks) in ranks.iter().enumerate() {
+        let (mut ranks, mut best) = (look_up(ranks, set)?, [i16::MAX; LANES]);
+        for (rank, taker) in ranks.iter_mut().zip(&takers) {
+            *rank = from_fn(|lane| rank[lane] | (i16::from(taker[lane] != 0) * i16::MAX));
+            best = from_fn(|lane| best[lane].min(rank[lane]));
+        }
+        for (rank, taker) in ranks.iter().zip(&mut takers) {
+            *taker = from_fn(|lane| taker[lane] | mask(rank[lane] == best[lane]) & 1 << worker);
+        }
+    }
+    Some(takers)
+}
+
+/// The worker that takes each place.
+#[inline(always)]
+fn play<const W: usize>(
+    mates: &[Vec<u8>],
+    sure_rounds: u64,
+    set: &[u32; W],
+    used: usize,
+) -> Option<[Workers; W]> {
+    let mut idle: Workers = from_fn(|lane| mask((lane as u8) < used as u8) >> (8 - W));
+    let mut takers = [[0; LANES]; W];
+    for (round, mates) in (1..).zip(mates) {
+        // The workers of the bins that no lesser element has used in this round.
+        let mut open = idle;
+        for (taker, mates) in takers.iter_mut().zip(look_up(mates, set)?) {
+            let met: Workers = from_fn(|lane| mates[lane] & open[lane] & mask(taker[lane] == 0));
+            let least: Workers = from_fn(|lane| met[lane] & met[lane].wrapping_neg());
+            *taker = from_fn(|lane| taker[lane] | least[lane]);
+            idle = from_fn(|lane| idle[lane] ^ least[lane]);
+            open = from_fn(|lane| open[lane] ^ met[lane]);
+        }
+        // The last pair is the slowest to meet, and its match is already decided.
+        let waiting = if round < sure_rounds {
+            idle.map(|idle| idle & idle.wrapping_sub(1))
+        } else {
+            idle
+        };
+        if waiting == [0; LANES] {
+            for taker in &mut takers {
+                *taker = from_fn(|lane| taker[lane] | idle[lane] & mask(taker[lane] == 0));
+            }
+            return Some(takers);
+        }
+    }
+    None
+}
