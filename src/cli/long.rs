@@ -54,7 +54,7 @@ pub(super) enum Coverage {
 pub(super) struct Ending<'a> {
     pub job: &'a Identity,
     pub coverage: Coverage,
-    /// Where the certificate goes. It is `None` unless the coverage is whole.
+    /// Where the certificate goes. It is `None` unless the coverage is whole or settled.
     pub destination: Option<&'a Destination>,
     /// The certificate or the part.
     pub written: Option<&'a Path>,
@@ -189,9 +189,12 @@ impl Long {
                 Coverage::Stopped((done.next - span.start) as f64 / (span.end - span.start) as f64)
             }
         };
+        // What a shard finds first need not be the first of the whole job.
+        let whole =
+            coverage == Coverage::Whole || (coverage == Coverage::Settled && self.shard.is_none());
         let destination = destination
             .as_ref()
-            .filter(|_| matches!(coverage, Coverage::Whole | Coverage::Part(_)));
+            .filter(|_| whole || matches!(coverage, Coverage::Part(_)));
         if let Some(destination) = destination {
             function.describe(Some(destination.folder()), run)?;
             if let Coverage::Part(shard) = coverage {
@@ -215,7 +218,7 @@ impl Long {
         done.tally.conclude(&Ending {
             job: &identity,
             coverage,
-            destination: destination.filter(|_| coverage == Coverage::Whole),
+            destination: destination.filter(|_| whole),
             written: destination.map(|destination| destination.path.as_path()),
             checkpoint: checkpoint.as_deref(),
             output,

@@ -12,6 +12,7 @@ use super::long::{Conclude, Coverage, Ending, job_stem};
 use super::output::Output;
 use super::resources::Resources;
 use super::signing::Signing;
+use crate::analysis::cliques::Found;
 use crate::certificate::{Attachment, Description, atomic, sha256_of_file};
 use crate::job::part::{Parts, Signed};
 use crate::problem::Ranker;
@@ -54,6 +55,7 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
     }
     match parts.job.kind.as_str() {
         Findings::KIND => conclude::<Findings>(&parts, &args),
+        <Found<false>>::KIND => conclude::<Found<false>>(&parts, &args),
         other => Err(Error::Input(format!(
             "{} is a part of an unknown kind of run, {other:?}",
             parts.first_path.display()

@@ -142,3 +142,60 @@ fn threads_memory_and_resuming_do_not_change_the_certificate() {
         .exits(0)
         .says("1,906,884 sets and candidates");
 }
+
+#[test]
+fn stopping_at_the_first_finds_the_same_clique() {
+    let (scratch, flags) = (Scratch::new(), "cliques --w 4 --t 14 --algo balls-to-bins");
+    let (all, first) = (
+        certified(&scratch, flags, 0),
+        certified(&scratch, &format!("{flags} --first"), 0),
+    );
+    assert_eq!(
+        (&first["witness"], &first["cliques"], &first["search"]),
+        (&all["witness"], &json!(1), &json!("first"))
+    );
+    assert_eq!(
+        certified(&scratch, "cliques --w 4 --t 3000 --algo sorted --first", 0)["candidates"],
+        1
+    );
+}
+
+#[test]
+fn shards_merge_into_the_certificate_of_one_run() {
+    let (scratch, flags) = (
+        Scratch::new(),
+        "cliques --w 4 --t 20 --algo random-permutation",
+    );
+    scratch.run(&format!("{flags} --out whole.json")).exits(0);
+    for shard in 1..=5 {
+        scratch
+            .run(&format!("{flags} --shard {shard}/5 --out parts/"))
+            .exits(0)
+            .says("rules out no clique");
+    }
+    scratch.run("merge parts --out merged.json").exits(0);
+    assert_eq!(scratch.read("whole.json"), scratch.read("merged.json"));
+}
+
+#[test]
+fn a_shift_edge_need_not_be_a_clique() {
+    let scratch = Scratch::new();
+    // Only {1, 3} is assigned in reverse. That spoils the clique {1, 2, 3}, and the shift edge {1, 3, 4}.
+    scratch.write(
+        "table.csv",
+        "worker1,worker2\n1,2\n3,1\n2,3\n1,4\n2,4\n3,4\n",
+    );
+    let result = certified(&scratch, "cliques --table table.csv", 0);
+    assert_eq!(
+        (
+            &result["cliques"],
+            &result["shift_edges"],
+            &result["witness"]["tasks"]
+        ),
+        (&json!(2), &json!(3), &json!([1, 2, 4]))
+    );
+    assert_eq!(
+        certified(&scratch, "cliques --table table.csv --least-t", 0)["least_t"],
+        4
+    );
+}
