@@ -1,5 +1,6 @@
 //! The commands for the rest of the paper, as users run them.
 
+mod certificates;
 mod claims;
 mod cliques;
 #[path = "../common/mod.rs"]
