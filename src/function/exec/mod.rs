@@ -198,8 +198,11 @@ impl Program {
             abandoned.store(true, Ordering::Relaxed);
             outcome
         });
-        // A stop can leave shares that no child was started for.
-        run.proceed().and(outcome)
+        match outcome {
+            Err(Error::NotMemoryless { .. }) => outcome,
+            // A stop can leave shares unasked, and a scheduler's signal kills the children too.
+            _ => run.proceed().and(outcome),
+        }
     }
 }
 
