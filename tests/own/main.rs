@@ -5,6 +5,7 @@ mod api;
 mod common;
 mod compare;
 mod examples;
+mod fuzz_inputs;
 mod manual;
 mod program_faults;
 mod programs;

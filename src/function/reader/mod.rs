@@ -130,10 +130,13 @@ fn interpret(
     })
 }
 
-/// For fuzzing: reads `bytes` as a table, with flags taken from `choices`, and panics if it then
+/// For fuzzing: takes flags from three bytes and a table from the rest, and panics if that
 /// fails to read back from its own export.
-pub fn fuzz_table(choices: [u8; 3], bytes: &[u8]) {
+pub fn fuzz_table(input: &[u8]) {
     thread_local!(static RUN: Run = Run::new(Some(1), 64 << 20).expect("one thread starts"));
+    let Some((choices, bytes)) = input.split_first_chunk::<3>() else {
+        return;
+    };
     let size = |choice: u8| (choice >= 128).then_some(u32::from(choice % 8));
     let domain = [
         None,
