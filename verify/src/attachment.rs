@@ -34,7 +34,6 @@ impl Attachment {
     }
 
     /// The whole file, if it has the right name and hash and at most `limit` bytes.
-    #[allow(dead_code)]
     pub(crate) fn read(
         &self,
         folder: &Path,

@@ -9,7 +9,7 @@ use crate::plan::{Coverage, Plan, Progress};
 use crate::problem::Problem;
 use crate::rejection::{Rejection, ensure, reject};
 use crate::signature::{self, TrustedKeys};
-use crate::statement::{Domain, Kind};
+use crate::statement::{Assigned, Domain, Kind};
 use crate::{claims, cliques, distortion, files, json, optimum, sweep};
 
 const MAX_CERTIFICATE_BYTES: u64 = 1 << 27;
@@ -50,6 +50,19 @@ impl Proved {
             summary,
         }
     }
+}
+
+/// Whether a certificate says that no state fails. Its two fields on that must agree.
+pub(crate) fn no_failure(
+    failing_states: u64,
+    failure: Option<&Assigned>,
+) -> Result<bool, Rejection> {
+    ensure!(
+        failure.is_none() == (failing_states == 0),
+        False,
+        "`failure` must be null just when no state fails"
+    );
+    Ok(failure.is_none())
 }
 
 /// The end of a summary.

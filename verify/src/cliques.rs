@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::certificate::{Certificate, Proved, assigning};
+use crate::certificate::{Certificate, Proved, assigning, no_failure};
 use crate::function::Function;
 use crate::json;
 use crate::order::binomial;
@@ -110,12 +110,7 @@ pub(crate) fn validate(bytes: &[u8]) -> Result<(Cliques, Problem), Rejection> {
         False,
         "`witness` must be null just when there is no clique"
     );
-    let full = claim.failing_states == 0;
-    ensure!(
-        claim.failure.is_none() == full,
-        False,
-        "`failure` must be null just when no state fails"
-    );
+    let full = no_failure(claim.failing_states, claim.failure.as_ref())?;
     same("verdict", &claim.verdict, &Recorded::when(full))?;
     Ok((claim, sets))
 }

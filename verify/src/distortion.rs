@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
-use crate::certificate::{Certificate, Proved, assigning};
+use crate::certificate::{Certificate, Proved, assigning, no_failure};
 use crate::fraction::Fraction;
 use crate::function::Function;
 use crate::json;
@@ -152,12 +152,7 @@ pub(crate) fn validate(bytes: &[u8]) -> Result<(Distortion, Problem), Rejection>
         False,
         "`least` and `greatest` must be null just when there is no pair"
     );
-    let full = claim.failing_states == 0;
-    ensure!(
-        claim.failure.is_none() == full,
-        False,
-        "`failure` must be null just when no state fails"
-    );
+    let full = no_failure(claim.failing_states, claim.failure.as_ref())?;
     same("verdict", &claim.verdict, &Recorded::when(full))?;
     Ok((claim, problem))
 }

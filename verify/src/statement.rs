@@ -180,6 +180,13 @@ pub(crate) enum Figure {
     Fraction([u64; 2]),
 }
 
+// Kind `optimum`: "on `domain`, every fully assigning function has a switching cost of at least
+// `lower`, and some fully assigning function has one of at most `upper`".
+//
+// `upper` is the cost of a stored table, or the trivial bound. `lower` is trivial, or rests on a
+// stored proof that no function costs less, at this size or at one that bounds it from below. The
+// checker builds the formula that the proof refutes. The fields are in `optimum/mod.rs`.
+
 /// "The function gives this assignment to the state with these tasks."
 #[derive(PartialEq, Serialize, Deserialize)]
 pub(crate) struct Assigned {

@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use crate::certificate::{Certificate, Proved, assigning};
+use crate::certificate::{Certificate, Proved, assigning, no_failure};
 use crate::function::Function;
 use crate::json;
 use crate::plan::{Coverage, Progress};
@@ -99,7 +99,7 @@ pub(crate) fn validate(bytes: &[u8]) -> Result<(Sweep, Problem), Rejection> {
         total.add(summary);
     }
 
-    let (cost, full) = (total.cost() as u64, total.failing_states == 0);
+    let cost = total.cost() as u64;
     total.histogram.resize(problem.w + 1, 0);
     same("ranges[*].states", &total.states, &problem.states.count())?;
     same(
@@ -109,12 +109,8 @@ pub(crate) fn validate(bytes: &[u8]) -> Result<(Sweep, Problem), Rejection> {
     )?;
     same("histogram", &claim.histogram, &total.histogram)?;
     same("switching_cost", &claim.switching_cost, &cost)?;
+    let full = no_failure(claim.failing_states, claim.failure.as_ref())?;
     same("fully_assigning", &claim.fully_assigning, &full)?;
-    ensure!(
-        claim.failure.is_none() == full,
-        False,
-        "`failure` must be null just when no state fails"
-    );
     ensure!(
         claim.witness.is_none() == (problem.pairs == 0),
         False,

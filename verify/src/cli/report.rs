@@ -228,7 +228,9 @@ fn describe(proved: &Proved, coverage: &Coverage, plan: Plan) -> String {
     );
     match plan {
         Plan::Full => claim,
-        Plan::Quick => format!("claims {claim}\n  checked only the signature and the witness"),
+        Plan::Quick => {
+            format!("claims {claim}\n  checked only the signature, the form and any witness")
+        }
         Plan::Shard { .. } => format!("claims {claim}\n  this shard {covered}"),
         Plan::Audit(_) => format!(
             "claims {claim}\n  the audit {covered}; it would miss one false range with chance {:.2}%",

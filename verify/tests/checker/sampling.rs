@@ -33,7 +33,11 @@ fn a_quick_check_says_just_what_it_did() {
     desk.certify("a.json", &false_in_range(1));
     let run = desk.run("a.json --quick");
     assert_eq!(run.status, 3);
-    assert!(run.out.contains("only the signature and the witness") && !run.out.contains("holds"));
+    assert!(
+        run.out
+            .contains("only the signature, the form and any witness")
+            && !run.out.contains("holds")
+    );
     assert_eq!(desk.run("a.json").status, 1);
 
     desk.certify(
