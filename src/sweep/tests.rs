@@ -64,7 +64,7 @@ fn random_problem(random: &mut fastrand::Rng) -> Problem {
         });
         let small = |problem: &Problem| {
             problem.counts().is_ok_and(|counts| {
-                (counts.pairs + 20 * counts.cores) * u64::from(w + 8) < 3_000_000
+                counts.pairs.saturating_add(counts.cores.saturating_mul(20)) < 3_000_000 / u64::from(w + 8)
             })
         };
         if let Some(problem) = Problem::new(w, t, domain).ok().filter(small) {
@@ -118,7 +118,7 @@ fn every_kernel_matches_the_naive_definition() {
     ];
     let mut ran = BTreeMap::<&str, u32>::new();
     let (mut failing, mut large) = (0, 0);
-    for _ in 0..400 {
+    for _ in 0..600 {
         let problem = random_problem(&mut random);
         let function = random_function(problem, &mut random, &runs[0]);
         let expected = naive(&function);
