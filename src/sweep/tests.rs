@@ -64,7 +64,8 @@ fn random_problem(random: &mut fastrand::Rng) -> Problem {
         });
         let small = |problem: &Problem| {
             problem.counts().is_ok_and(|counts| {
-                counts.pairs.saturating_add(counts.cores.saturating_mul(20)) < 3_000_000 / u64::from(w + 8)
+                counts.pairs.saturating_add(counts.cores.saturating_mul(20))
+                    < 3_000_000 / u64::from(w + 8)
             })
         };
         if let Some(problem) = Problem::new(w, t, domain).ok().filter(small) {

@@ -26,20 +26,35 @@ pub fn expected(list: &str) -> Vec<Value> {
 /// The flags that name the function of a case in expected.json, or of a certificate.
 pub fn function_flags(case: &Value) -> String {
     let flag = |name: &str| {
-        let value = case.get(name).or(case["function"].get(name)).filter(|value| !value.is_null())?;
-        Some(format!("--{} {}", name.replace('_', "-"), value.to_string().replace(['[', ']', '"'], "")))
+        let value = case
+            .get(name)
+            .or(case["function"].get(name))
+            .filter(|value| !value.is_null())?;
+        Some(format!(
+            "--{} {}",
+            name.replace('_', "-"),
+            value.to_string().replace(['[', ']', '"'], "")
+        ))
     };
-    ["w", "t", "domain", "algo", "seed", "c", "bins", "max_cost"].into_iter().filter_map(flag).collect::<Vec<_>>().join(" ")
+    ["w", "t", "domain", "algo", "seed", "c", "bins", "max_cost"]
+        .into_iter()
+        .filter_map(flag)
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// Says that a test did not run, past the harness's capture. CI installs everything, so there it fails.
 pub fn skip(what: &str) {
-    assert!(std::env::var_os("WTA_TEST_ALL").is_none(), "WTA_TEST_ALL is set, but: {what}");
+    assert!(
+        std::env::var_os("WTA_TEST_ALL").is_none(),
+        "WTA_TEST_ALL is set, but: {what}"
+    );
     writeln!(std::io::stderr(), "SKIPPED: {what}").unwrap();
 }
 
 pub fn installed(program: &str) -> bool {
-    std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).any(|folder| folder.join(program).is_file())
+    std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default())
+        .any(|folder| folder.join(program).is_file())
 }
 
 pub struct Scratch(tempfile::TempDir);
@@ -63,7 +78,9 @@ impl Scratch {
 
     /// The names in a folder, sorted, without the configuration.
     pub fn list(&self, folder: &str) -> Vec<String> {
-        let names = std::fs::read_dir(self.path(folder)).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+        let names = std::fs::read_dir(self.path(folder))
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap());
         let mut names: Vec<_> = names.filter(|name| name != ".home").collect();
         names.sort();
         names
@@ -74,7 +91,18 @@ impl Scratch {
         let mut command = Command::new(program);
         for (name, _) in std::env::vars_os() {
             let text = name.to_string_lossy();
-            if text != "SLURM_CONF" && ["WTA_VERIFY_", "SLURM_", "OMPI_", "PMI_", "CLICOLOR", "NO_COLOR"].iter().any(|start| text.starts_with(start)) {
+            if text != "SLURM_CONF"
+                && [
+                    "WTA_VERIFY_",
+                    "SLURM_",
+                    "OMPI_",
+                    "PMI_",
+                    "CLICOLOR",
+                    "NO_COLOR",
+                ]
+                .iter()
+                .any(|start| text.starts_with(start))
+            {
                 command.env_remove(name);
             }
         }
@@ -82,8 +110,13 @@ impl Scratch {
         if cfg!(target_os = "macos") {
             command.env("HOME", &home);
         }
-        command.current_dir(self.0.path()).env("XDG_CONFIG_HOME", home);
-        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .current_dir(self.0.path())
+            .env("XDG_CONFIG_HOME", home);
+        command
+            .stdin(Stdio::null())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         command
     }
 
@@ -110,7 +143,11 @@ pub struct Ran {
 impl From<std::process::Output> for Ran {
     fn from(output: std::process::Output) -> Self {
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Self { status: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+        Self {
+            status: output.status.code(),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
     }
 }
 
@@ -131,19 +168,31 @@ impl Ran {
 
     #[track_caller]
     pub fn exits(self, status: i32) -> Self {
-        assert_eq!(self.status, Some(status), "\n{}{}", self.stdout, self.stderr);
+        assert_eq!(
+            self.status,
+            Some(status),
+            "\n{}{}",
+            self.stdout,
+            self.stderr
+        );
         self
     }
 
     /// On either stream.
     #[track_caller]
     pub fn says(self, text: &str) -> Self {
-        assert!(self.stdout.contains(text) || self.stderr.contains(text), "no {text:?} in:\n{}{}", self.stdout, self.stderr);
+        assert!(
+            self.stdout.contains(text) || self.stderr.contains(text),
+            "no {text:?} in:\n{}{}",
+            self.stdout,
+            self.stderr
+        );
         self
     }
 
     #[track_caller]
     pub fn json(&self) -> Value {
-        serde_json::from_str(&self.stdout).unwrap_or_else(|cause| panic!("{cause}:\n{}{}", self.stdout, self.stderr))
+        serde_json::from_str(&self.stdout)
+            .unwrap_or_else(|cause| panic!("{cause}:\n{}{}", self.stdout, self.stderr))
     }
 }

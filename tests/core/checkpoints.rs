@@ -16,13 +16,20 @@ const SMALL: &str = "--w 6 --t 14 --algo balls-to-bins";
 /// The next core that a checkpoint has to do.
 pub fn position(scratch: &Scratch, name: &str) -> u64 {
     let text = std::fs::read_to_string(scratch.path(name)).unwrap_or_default();
-    text.lines().nth(1).map_or(0, |body| serde_json::from_str::<Value>(body).unwrap()["done"]["next"].as_u64().unwrap())
+    text.lines().nth(1).map_or(0, |body| {
+        serde_json::from_str::<Value>(body).unwrap()["done"]["next"]
+            .as_u64()
+            .unwrap()
+    })
 }
 
 /// Starts `words` with the checkpoint `ck`, and waits until it has saved some new work or ended.
 fn under_way(scratch: &Scratch, words: &str) -> Child {
     let before = position(scratch, "ck");
-    let mut child = scratch.command(&format!("{words} --checkpoint ck --checkpoint-every 0")).spawn().unwrap();
+    let mut child = scratch
+        .command(&format!("{words} --checkpoint ck --checkpoint-every 0"))
+        .spawn()
+        .unwrap();
     while position(scratch, "ck") == before && child.try_wait().unwrap().is_none() {
         sleep(Duration::from_millis(1));
     }
@@ -38,10 +45,20 @@ fn stop(child: Child, signal: Signal) -> Ran {
 fn a_signal_gives_the_share_and_the_worst_pair_and_no_certificate() {
     for signal in [Signal::INT, Signal::TERM] {
         let scratch = Scratch::new();
-        let result = stop(under_way(&scratch, &format!("{ENDLESS} --json")), signal).exits(3).json();
+        let result = stop(under_way(&scratch, &format!("{ENDLESS} --json")), signal)
+            .exits(3)
+            .json();
         assert_eq!(result["verdict"], "inconclusive");
-        assert!(result["certificate"].is_null() && result["fully_assigning"].is_null() && result["witness"].is_object());
-        assert!(result["covered"].as_f64().is_some_and(|share| share > 0.0 && share < 1.0));
+        assert!(
+            result["certificate"].is_null()
+                && result["fully_assigning"].is_null()
+                && result["witness"].is_object()
+        );
+        assert!(
+            result["covered"]
+                .as_f64()
+                .is_some_and(|share| share > 0.0 && share < 1.0)
+        );
         assert_eq!(scratch.list("."), ["ck"]);
     }
 }
@@ -49,26 +66,45 @@ fn a_signal_gives_the_share_and_the_worst_pair_and_no_certificate() {
 #[test]
 fn a_time_limit_is_inconclusive_even_under_a_generous_bound() {
     let scratch = Scratch::new();
-    let ran = scratch.run(&format!("{ENDLESS} --max-cost 12 --time-limit 0.1")).exits(3);
-    assert!(ran.stdout.starts_with("inconclusive:") && !ran.stdout.contains("holds") && scratch.list(".").is_empty());
+    let ran = scratch
+        .run(&format!("{ENDLESS} --max-cost 12 --time-limit 0.1"))
+        .exits(3);
+    assert!(
+        ran.stdout.starts_with("inconclusive:")
+            && !ran.stdout.contains("holds")
+            && scratch.list(".").is_empty()
+    );
 }
 
 #[test]
 fn a_violation_found_before_a_stop_is_a_violation() {
     for flags in ["--max-cost 1", "--bins 3"] {
         let scratch = Scratch::new();
-        stop(under_way(&scratch, &format!("{ENDLESS} {flags}")), Signal::TERM).exits(1).says("violated:").says("at least");
+        stop(
+            under_way(&scratch, &format!("{ENDLESS} {flags}")),
+            Signal::TERM,
+        )
+        .exits(1)
+        .says("violated:")
+        .says("at least");
         assert_eq!(scratch.list("."), ["ck"]);
     }
 }
 
 #[test]
 fn runs_killed_at_random_moments_end_in_the_same_certificate() {
-    let (scratch, job) = (Scratch::new(), "--w 8 --t 20 --algo balls-to-bins --bins 8,7,6,5,4,3,3,2,2,1");
+    let (scratch, job) = (
+        Scratch::new(),
+        "--w 8 --t 20 --algo balls-to-bins --bins 8,7,6,5,4,3,3,2,2,1",
+    );
     scratch.run(&format!("{job} --out whole.json")).exits(1);
     let (mut random, mut kills) = (fastrand::Rng::with_seed(7), 0);
     while kills < 40 {
-        let flags = format!("--threads {} --kernel {}", random.u32(1..4), ["auto", "portable"][random.usize(..2)]);
+        let flags = format!(
+            "--threads {} --kernel {}",
+            random.u32(1..4),
+            ["auto", "portable"][random.usize(..2)]
+        );
         let mut child = under_way(&scratch, &format!("{job} {flags} --out resumed.json"));
         sleep(Duration::from_micros(random.u64(..10_000)));
         child.kill().unwrap();
@@ -81,7 +117,10 @@ fn runs_killed_at_random_moments_end_in_the_same_certificate() {
             std::fs::remove_file(scratch.path("ck")).unwrap();
         }
     }
-    scratch.run(&format!("{job} --checkpoint ck --out last.json")).exits(1).says("resuming at");
+    scratch
+        .run(&format!("{job} --checkpoint ck --out last.json"))
+        .exits(1)
+        .says("resuming at");
     assert_eq!(scratch.read("last.json"), scratch.read("whole.json"));
 }
 
@@ -91,17 +130,33 @@ fn a_damaged_or_mismatched_checkpoint_is_refused_and_kept() {
     scratch.run(&format!("{SMALL} --checkpoint ck")).exits(0);
     let good = scratch.read("ck");
     for (text, words, cause) in [
-        (good.replacen("\"states\":", "\"states\":1", 1), SMALL.to_owned(), "checksum"),
-        (good[..good.len() / 2].to_owned(), SMALL.to_owned(), "checksum"),
+        (
+            good.replacen("\"states\":", "\"states\":1", 1),
+            SMALL.to_owned(),
+            "checksum",
+        ),
+        (
+            good[..good.len() / 2].to_owned(),
+            SMALL.to_owned(),
+            "checksum",
+        ),
         (String::new(), SMALL.to_owned(), "not a checkpoint"),
-        (good.replacen("checkpoint 1", "checkpoint 2", 1), SMALL.to_owned(), "format \"2\""),
+        (
+            good.replacen("checkpoint 1", "checkpoint 2", 1),
+            SMALL.to_owned(),
+            "format \"2\"",
+        ),
         (good.clone(), format!("{SMALL} --seed 1"), "\"seed\":0"),
         (good.clone(), SMALL.replace("14", "15"), "t is 14, not 15"),
         (good.clone(), format!("{SMALL} --domain sets"), "domain"),
         (good.clone(), format!("{SMALL} --shard 1/2"), "shard 1/2"),
     ] {
         scratch.write("ck", &text);
-        scratch.run(&format!("{words} --checkpoint ck")).exits(2).says("resume from ck").says(cause);
+        scratch
+            .run(&format!("{words} --checkpoint ck"))
+            .exits(2)
+            .says("resume from ck")
+            .says(cause);
         assert_eq!(scratch.read("ck"), text);
     }
 }
@@ -113,14 +168,23 @@ fn a_second_run_on_one_checkpoint_is_refused() {
     let second = scratch.run(&format!("{ENDLESS} --checkpoint ck --time-limit 1"));
     stop(first, Signal::TERM).exits(3);
     second.exits(2).says("in use by another run");
-    scratch.run(&format!("{ENDLESS} --checkpoint ck --time-limit 0")).exits(3).says("resuming at");
+    scratch
+        .run(&format!("{ENDLESS} --checkpoint ck --time-limit 0"))
+        .exits(3)
+        .says("resuming at");
 }
 
 /// Runs a shell script in which `disk` is a private file system of 64 KiB.
 fn on_a_small_disk(scratch: &Scratch, script: &str) -> Option<Ran> {
     let run = |script: &str| {
-        let script = format!("mkdir -p disk && mount -t tmpfs -o size=64k none disk && {{ {script}\n}}");
-        Ran::of(scratch.program("unshare").args(["-rm", "sh", "-c", &script]).env("WTA", PROGRAM))
+        let script =
+            format!("mkdir -p disk && mount -t tmpfs -o size=64k none disk && {{ {script}\n}}");
+        Ran::of(
+            scratch
+                .program("unshare")
+                .args(["-rm", "sh", "-c", &script])
+                .env("WTA", PROGRAM),
+        )
     };
     if !installed("unshare") || run("true").status != Some(0) {
         skip("the disk tests need `unshare -rm`");
@@ -132,8 +196,12 @@ fn on_a_small_disk(scratch: &Scratch, script: &str) -> Option<Ran> {
 #[test]
 fn an_unwritable_folder_is_found_before_the_work() {
     for flag in ["--checkpoint", "--out"] {
-        let script = format!("mount -o remount,bind,ro disk && \"$WTA\" {ENDLESS} {flag} disk/file --time-limit 20");
-        let Some(ran) = on_a_small_disk(&Scratch::new(), &script) else { return };
+        let script = format!(
+            "mount -o remount,bind,ro disk && \"$WTA\" {ENDLESS} {flag} disk/file --time-limit 20"
+        );
+        let Some(ran) = on_a_small_disk(&Scratch::new(), &script) else {
+            return;
+        };
         ran.exits(2).says("cannot write in the folder disk");
     }
 }
@@ -147,16 +215,28 @@ fn a_disk_that_fills_in_mid_run_leaves_the_last_checkpoint_usable() {
          while kill -0 $run 2>/dev/null; do head -c 65536 /dev/zero >>disk/filler 2>/dev/null; sleep 0.01; done
          cp disk/ck ck; wait $run"
     );
-    let Some(ran) = on_a_small_disk(&scratch, &script) else { return };
+    let Some(ran) = on_a_small_disk(&scratch, &script) else {
+        return;
+    };
     ran.exits(2).says("disk/ck").says("No space left");
-    scratch.run(&format!("{ENDLESS} --checkpoint ck --time-limit 0")).exits(3).says("resuming at");
+    scratch
+        .run(&format!("{ENDLESS} --checkpoint ck --time-limit 0"))
+        .exits(3)
+        .says("resuming at");
 }
 
 #[test]
 fn a_stored_checkpoint_of_format_1_resumes() {
     let (scratch, job) = (Scratch::new(), "--w 7 --t 16 --algo balls-to-bins");
-    std::fs::copy(repository("tests/fixtures/format1/unfinished.checkpoint"), scratch.path("ck")).unwrap();
-    scratch.run(&format!("{job} --checkpoint ck --out resumed.json")).exits(0).says("resuming at");
+    std::fs::copy(
+        repository("tests/fixtures/format1/unfinished.checkpoint"),
+        scratch.path("ck"),
+    )
+    .unwrap();
+    scratch
+        .run(&format!("{job} --checkpoint ck --out resumed.json"))
+        .exits(0)
+        .says("resuming at");
     scratch.run(&format!("{job} --out whole.json")).exits(0);
     assert_eq!(scratch.read("resumed.json"), scratch.read("whole.json"));
 }

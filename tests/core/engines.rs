@@ -19,7 +19,12 @@ fn engines(name: &str) -> Option<Scratch> {
 
 fn shell(scratch: &Scratch, script: &str) -> Ran {
     let mut command = scratch.program("sh");
-    Ran::of(command.args(["-c", script]).env("WTA_VERIFY", PROGRAM).env("SCRIPT", repository("examples/slurm/submit.sh")))
+    Ran::of(
+        command
+            .args(["-c", script])
+            .env("WTA_VERIFY", PROGRAM)
+            .env("SCRIPT", repository("examples/slurm/submit.sh")),
+    )
 }
 
 fn wait_until(what: &str, done: impl Fn() -> bool) {
@@ -41,7 +46,9 @@ fn assert_merges(scratch: &Scratch, parts: usize) {
 
 #[test]
 fn mpirun_gives_each_rank_a_shard() {
-    let Some(scratch) = engines("the mpirun test") else { return };
+    let Some(scratch) = engines("the mpirun test") else {
+        return;
+    };
     let loopback = "--host localhost:3 --oversubscribe --mca oob_tcp_if_include lo --mca btl self";
     shell(&scratch, &format!("mpirun --allow-run-as-root {loopback} -n 3 \"$WTA_VERIFY\" {JOB} --shard auto --out parts/")).exits(0);
     assert_merges(&scratch, 3);
@@ -49,19 +56,36 @@ fn mpirun_gives_each_rank_a_shard() {
 
 #[test]
 fn srun_gives_each_task_a_shard() {
-    let Some(scratch) = engines("the srun test") else { return };
-    shell(&scratch, &format!("srun -n 2 \"$WTA_VERIFY\" {JOB} --shard auto --out parts/")).exits(0);
+    let Some(scratch) = engines("the srun test") else {
+        return;
+    };
+    shell(
+        &scratch,
+        &format!("srun -n 2 \"$WTA_VERIFY\" {JOB} --shard auto --out parts/"),
+    )
+    .exits(0);
     assert_merges(&scratch, 2);
 }
 
 #[test]
 fn arrays_may_step_start_at_zero_and_be_resubmitted() {
-    let Some(scratch) = engines("the Slurm array test") else { return };
+    let Some(scratch) = engines("the Slurm array test") else {
+        return;
+    };
     let submit = |array: &str, shard: &str| {
-        shell(&scratch, &format!("sbatch --wait -o log-%a --array={array} --wrap '\"$WTA_VERIFY\" {JOB} --shard {shard} --out parts/'"))
+        shell(
+            &scratch,
+            &format!(
+                "sbatch --wait -o log-%a --array={array} --wrap '\"$WTA_VERIFY\" {JOB} --shard {shard} --out parts/'"
+            ),
+        )
     };
     submit("0-6:2", "auto").exits(0);
-    for name in scratch.list("parts").iter().filter(|name| name.contains("part2of4") || name.contains("part4of4")) {
+    for name in scratch
+        .list("parts")
+        .iter()
+        .filter(|name| name.contains("part2of4") || name.contains("part4of4"))
+    {
         std::fs::remove_file(scratch.path("parts").join(name)).unwrap();
     }
     scratch.run("merge parts").exits(2).says("again: 2,4");
@@ -73,26 +97,48 @@ fn arrays_may_step_start_at_zero_and_be_resubmitted() {
 
 #[test]
 fn the_batch_script_survives_a_killed_and_requeued_task() {
-    let Some(scratch) = engines("the Slurm requeue test") else { return };
+    let Some(scratch) = engines("the Slurm requeue test") else {
+        return;
+    };
     let job = "--w 8 --t 30 --algo balls-to-bins";
     let script = format!("\"$SCRIPT\" 2 run {job} --kernel portable --checkpoint-every 0.05");
     let submitted = shell(&scratch, &script).exits(0).stdout;
-    let array = submitted.split_whitespace().find(|word| word.parse::<u32>().is_ok()).unwrap();
+    let array = submitted
+        .split_whitespace()
+        .find(|word| word.parse::<u32>().is_ok())
+        .unwrap();
 
     let checkpoint = "run/checkpoints/balls-to-bins-w8-t30-multisets-seed0-part1of2.wta.checkpoint";
-    wait_until("shard 1 has saved some work", || position(&scratch, checkpoint) > 0);
+    wait_until("shard 1 has saved some work", || {
+        position(&scratch, checkpoint) > 0
+    });
     // Frozen first, so that it cannot finish however slow the controller is.
-    shell(&scratch, &format!("pkill -STOP -f '^{PROGRAM} .*--shard auto:1-2'")).exits(0);
-    assert!(!scratch.list("run/parts").iter().any(|name| name.contains("part1of2")));
+    shell(
+        &scratch,
+        &format!("pkill -STOP -f '^{PROGRAM} .*--shard auto:1-2'"),
+    )
+    .exits(0);
+    assert!(
+        !scratch
+            .list("run/parts")
+            .iter()
+            .any(|name| name.contains("part1of2"))
+    );
     let thaw = format!("pkill -KILL -f '^{PROGRAM} .*--shard auto:1-2'");
     shell(&scratch, &format!("scontrol requeue {array}; {thaw}; true")).exits(0);
     // Slurm holds a requeued job back for two minutes unless told otherwise.
     wait_until("the merge job has run", || {
-        shell(&scratch, &format!("scontrol update JobId={array} StartTime=now; sleep 1"));
+        shell(
+            &scratch,
+            &format!("scontrol update JobId={array} StartTime=now; sleep 1"),
+        );
         scratch.path("run/certificate.json.minisig").exists()
     });
 
     assert!(scratch.read("run/logs/shard-1.log").contains("resuming at"));
     scratch.run(&format!("{job} --out whole.json")).exits(0);
-    assert_eq!(scratch.read("run/certificate.json"), scratch.read("whole.json"));
+    assert_eq!(
+        scratch.read("run/certificate.json"),
+        scratch.read("whole.json")
+    );
 }

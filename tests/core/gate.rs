@@ -7,18 +7,35 @@ use serde_json::Value;
 use crate::common::{Ran, Scratch, function_flags, repository};
 
 fn check(folder: &Path) -> Ran {
-    Ran::of(Scratch::new().command("check").arg(folder).arg("--trust").arg(repository("certificates/trusted-keys")))
+    Ran::of(
+        Scratch::new()
+            .command("check")
+            .arg(folder)
+            .arg("--trust")
+            .arg(repository("certificates/trusted-keys")),
+    )
 }
 
 /// Whether running a `sweep` certificate's function again gives its bytes, the signer aside.
 fn reproduces(stored: &str, folder: &Path) -> bool {
-    let (scratch, certificate) = (Scratch::new(), serde_json::from_str::<Value>(stored).unwrap());
-    let mut command = scratch.command(&format!("{} --out again.json", function_flags(&certificate)));
+    let (scratch, certificate) = (
+        Scratch::new(),
+        serde_json::from_str::<Value>(stored).unwrap(),
+    );
+    let mut command = scratch.command(&format!(
+        "{} --out again.json",
+        function_flags(&certificate)
+    ));
     if let Some(table) = certificate["function"]["table"]["file"].as_str() {
         command.arg("--table").arg(folder.join(table));
     }
     Ran::of(&mut command).exits(0);
-    let unsigned = |text: &str| text.lines().filter(|line| !line.starts_with("  \"signer\"")).collect::<Vec<_>>().join("\n");
+    let unsigned = |text: &str| {
+        text.lines()
+            .filter(|line| !line.starts_with("  \"signer\""))
+            .collect::<Vec<_>>()
+            .join("\n")
+    };
     unsigned(&scratch.read("again.json")) == unsigned(stored)
 }
 
@@ -33,7 +50,11 @@ fn the_verifier_reproduces_every_committed_sweep() {
     for path in wta_check::certificates_in(&repository("certificates")).unwrap() {
         let stored = std::fs::read_to_string(&path).unwrap();
         if serde_json::from_str::<Value>(&stored).unwrap()["kind"] == "sweep" {
-            assert!(reproduces(&stored, path.parent().unwrap()), "{} is no longer reproduced", path.display());
+            assert!(
+                reproduces(&stored, path.parent().unwrap()),
+                "{} is no longer reproduced",
+                path.display()
+            );
             sweeps += 1;
         }
     }
@@ -42,15 +63,24 @@ fn the_verifier_reproduces_every_committed_sweep() {
 
 #[test]
 fn the_gate_fails_on_an_empty_folder_a_bad_certificate_a_stranger_and_a_changed_result() {
-    let (scratch, name) = (Scratch::new(), "balls-to-bins-w6-t10-multisets-seed0.wta.json");
+    let (scratch, name) = (
+        Scratch::new(),
+        "balls-to-bins-w6-t10-multisets-seed0.wta.json",
+    );
     let folder = scratch.path(".");
     assert_ne!(check(&folder).status, Some(0));
 
     for file in [name.to_owned(), format!("{name}.minisig")] {
-        std::fs::copy(repository("certificates/sweeps").join(&file), scratch.path(&file)).unwrap();
+        std::fs::copy(
+            repository("certificates/sweeps").join(&file),
+            scratch.path(&file),
+        )
+        .unwrap();
     }
     check(&folder).exits(0);
-    let altered = scratch.read(name).replace("\"switching_cost\": 5", "\"switching_cost\": 4");
+    let altered = scratch
+        .read(name)
+        .replace("\"switching_cost\": 5", "\"switching_cost\": 4");
     assert!(!reproduces(&altered, &folder));
     scratch.write(name, altered);
     check(&folder).exits(1);

@@ -7,23 +7,45 @@ const MAIN_JOB: &str = "--w 6 --t 10 --algo balls-to-bins";
 #[test]
 fn the_report_has_verdict_witness_bound_and_bars() {
     let scratch = Scratch::new();
-    let ran = scratch.run(MAIN_JOB).exits(0).says("5,005 states and 90,090 pairs").says("min(w, t-1) = 6").says("130  █\n");
+    let ran = scratch
+        .run(MAIN_JOB)
+        .exits(0)
+        .says("5,005 states and 90,090 pairs")
+        .says("min(w, t-1) = 6")
+        .says("130  █\n");
     assert!(ran.stdout.starts_with("holds:") && !ran.stdout.contains('\x1b'));
-    let row = |name: &str| ran.stdout.lines().find(|line| line.trim_start().starts_with(name)).unwrap().as_bytes();
-    let marks: Vec<usize> = (0..row("moved").len()).filter(|&at| row("moved")[at] == b'^').collect();
+    let row = |name: &str| {
+        ran.stdout
+            .lines()
+            .find(|line| line.trim_start().starts_with(name))
+            .unwrap()
+            .as_bytes()
+    };
+    let marks: Vec<usize> = (0..row("moved").len())
+        .filter(|&at| row("moved")[at] == b'^')
+        .collect();
     assert!(marks.len() == 5 && marks.iter().all(|&at| row("from")[at] != row("to ")[at]));
     let name = "balls-to-bins-w6-t10-multisets-seed0.wta.json";
-    assert_eq!(scratch.list("."), [name.to_owned(), format!("{name}.minisig")]);
+    assert_eq!(
+        scratch.list("."),
+        [name.to_owned(), format!("{name}.minisig")]
+    );
 }
 
 #[test]
 fn a_failure_shows_its_state_and_fault() {
-    Scratch::new().run(&format!("{MAIN_JOB} --bins 6,4,3,2,1")).exits(1).says("fails on 36 states").says("is idle, and task");
+    Scratch::new()
+        .run(&format!("{MAIN_JOB} --bins 6,4,3,2,1"))
+        .exits(1)
+        .says("fails on 36 states")
+        .says("is idle, and task");
 }
 
 #[test]
 fn quiet_says_nothing() {
-    let ran = Scratch::new().run(&format!("{MAIN_JOB} --max-cost 1 --quiet --no-certificate")).exits(1);
+    let ran = Scratch::new()
+        .run(&format!("{MAIN_JOB} --max-cost 1 --quiet --no-certificate"))
+        .exits(1);
     assert_eq!(ran.stdout + &ran.stderr, "");
 }
 
@@ -32,12 +54,20 @@ fn a_closed_pipe_keeps_the_verdict() {
     let scratch = Scratch::new();
     for (words, status) in [
         (format!("{MAIN_JOB} --no-certificate"), 0),
-        (format!("{MAIN_JOB} --no-certificate --max-cost 1 --json"), 1),
+        (
+            format!("{MAIN_JOB} --no-certificate --max-cost 1 --json"),
+            1,
+        ),
         ("export --w 12 --t 40 --algo sorted".to_owned(), 0),
     ] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        assert_eq!(Ran::of(scratch.command(&words).stdout(writer)).exits(status).stderr, "");
+        assert_eq!(
+            Ran::of(scratch.command(&words).stdout(writer))
+                .exits(status)
+                .stderr,
+            ""
+        );
     }
 }
 
@@ -45,10 +75,23 @@ fn a_closed_pipe_keeps_the_verdict() {
 fn export_lists_every_state_in_order() {
     let scratch = Scratch::new();
     let table = "worker1,worker2\n0,0\n1,0\n1,1\n2,0\n1,2\n2,2\n";
-    assert_eq!(scratch.run("export --w 2 --t 2 --domain up-to --algo sorted").exits(0).stdout, table);
-    scratch.run("export --w 2 --t 2 --domain up-to --algo sorted --out t.csv").exits(0);
-    scratch.run("export --w 12 --t 40 --algo sorted --out t.csv --time-limit 0").exits(3);
-    assert_eq!((scratch.read("t.csv"), scratch.list(".").len()), (table.to_owned(), 1));
+    assert_eq!(
+        scratch
+            .run("export --w 2 --t 2 --domain up-to --algo sorted")
+            .exits(0)
+            .stdout,
+        table
+    );
+    scratch
+        .run("export --w 2 --t 2 --domain up-to --algo sorted --out t.csv")
+        .exits(0);
+    scratch
+        .run("export --w 12 --t 40 --algo sorted --out t.csv --time-limit 0")
+        .exits(3);
+    assert_eq!(
+        (scratch.read("t.csv"), scratch.list(".").len()),
+        (table.to_owned(), 1)
+    );
 }
 
 #[test]
@@ -61,7 +104,16 @@ fn colour_and_progress_appear_only_at_a_terminal() {
     let at_terminal = |no_color: &str| {
         let mut command = scratch.program("script");
         command.args(["-qec", &format!("\"$PROGRAM\" {words}"), "typescript"]);
-        Ran::of(command.env("PROGRAM", PROGRAM).env("TERM", "xterm").env("NO_COLOR", no_color)).exits(3).says("pairs/s").says("left").stdout
+        Ran::of(
+            command
+                .env("PROGRAM", PROGRAM)
+                .env("TERM", "xterm")
+                .env("NO_COLOR", no_color),
+        )
+        .exits(3)
+        .says("pairs/s")
+        .says("left")
+        .stdout
     };
     assert!(at_terminal("").contains("\x1b[33m"));
     assert!(!at_terminal("1").contains("\x1b[33m"));

@@ -9,13 +9,29 @@ fn every_expected_result_is_reproduced_and_accepted_by_the_checker() {
     let scratch = Scratch::new();
     for case in expected("verify") {
         let status = i32::from(case["fully_assigning"] == false);
-        let result = scratch.run(&format!("{} --json --out c.json", function_flags(&case))).exits(status).json();
-        for field in ["w", "t", "domain", "states", "pairs", "fully_assigning", "failing_states", "switching_cost", "histogram"] {
+        let result = scratch
+            .run(&format!("{} --json --out c.json", function_flags(&case)))
+            .exits(status)
+            .json();
+        for field in [
+            "w",
+            "t",
+            "domain",
+            "states",
+            "pairs",
+            "fully_assigning",
+            "failing_states",
+            "switching_cost",
+            "histogram",
+        ] {
             assert_eq!(result[field], case[field], "{field} of {case}");
         }
         assert_eq!(result["witness"].is_null(), case["pairs"] == 0);
         assert_eq!(result["certificate"], "c.json");
-        assert_eq!(scratch.run("check c.json --json").exits(status).json()["verdict"], result["verdict"]);
+        assert_eq!(
+            scratch.run("check c.json --json").exits(status).json()["verdict"],
+            result["verdict"]
+        );
     }
 }
 
@@ -24,7 +40,13 @@ fn every_expected_assignment_is_reproduced() {
     let scratch = Scratch::new();
     for case in expected("assign") {
         let tasks = case["tasks"].to_string().replace(['[', ']'], "");
-        let result = scratch.run(&format!("assign {} --tasks {tasks} --json", function_flags(&case))).exits(0).json();
+        let result = scratch
+            .run(&format!(
+                "assign {} --tasks {tasks} --json",
+                function_flags(&case)
+            ))
+            .exits(0)
+            .json();
         assert_eq!(result["assignment"], case["assignment"]);
     }
 }
@@ -33,21 +55,46 @@ fn every_expected_assignment_is_reproduced() {
 fn assign_takes_any_order_and_any_size_and_reports_an_idle_worker() {
     let scratch = Scratch::new();
     let mut command = scratch.command("assign --w 3 --t 4000000000 --algo sorted --tasks -");
-    assert_eq!(Ran::fed(&mut command, "4000000000 5\n7\n").exits(0).stdout, "5 7 4000000000\n");
-    assert_eq!(scratch.run("assign --w 2 --t 3 --domain up-to --algo balls-to-bins --tasks=").exits(0).stdout, "0 0\n");
-    scratch.run("assign --w 3 --t 3 --algo balls-to-bins --bins 1 --tasks 1,2,3").exits(1).says("worker 2 is idle");
+    assert_eq!(
+        Ran::fed(&mut command, "4000000000 5\n7\n").exits(0).stdout,
+        "5 7 4000000000\n"
+    );
+    assert_eq!(
+        scratch
+            .run("assign --w 2 --t 3 --domain up-to --algo balls-to-bins --tasks=")
+            .exits(0)
+            .stdout,
+        "0 0\n"
+    );
+    scratch
+        .run("assign --w 3 --t 3 --algo balls-to-bins --bins 1 --tasks 1,2,3")
+        .exits(1)
+        .says("worker 2 is idle");
 }
 
 #[test]
 fn the_certificate_is_the_same_on_any_threads_kernel_and_memory() {
     let scratch = Scratch::new();
     let function = "--w 7 --t 13 --algo balls-to-bins --bins 7,6,5,4,3,2,2,1";
-    scratch.run(&format!("{function} --out first.json")).exits(1);
-    for flags in ["--threads 1", "--threads 5", "--kernel portable", "--kernel avx2", "--kernel avx512", "--memory 16M"] {
+    scratch
+        .run(&format!("{function} --out first.json"))
+        .exits(1);
+    for flags in [
+        "--threads 1",
+        "--threads 5",
+        "--kernel portable",
+        "--kernel avx2",
+        "--kernel avx512",
+        "--memory 16M",
+    ] {
         let ran = scratch.run(&format!("{function} {flags} --out again.json"));
         if !ran.stderr.contains("this processor cannot run") {
             ran.exits(1);
-            assert_eq!(scratch.read("again.json"), scratch.read("first.json"), "{flags}");
+            assert_eq!(
+                scratch.read("again.json"),
+                scratch.read("first.json"),
+                "{flags}"
+            );
         }
     }
     scratch.run("check first.json").exits(1).says("violated");
@@ -56,17 +103,31 @@ fn the_certificate_is_the_same_on_any_threads_kernel_and_memory() {
 #[test]
 fn max_cost_gates() {
     let scratch = Scratch::new();
-    let within = scratch.run("--w 6 --t 10 --algo balls-to-bins --max-cost 5").exits(0);
+    let within = scratch
+        .run("--w 6 --t 10 --algo balls-to-bins --max-cost 5")
+        .exits(0);
     assert!(within.stdout.starts_with("holds:"));
-    let over = scratch.run("--w 6 --t 10 --algo balls-to-bins --max-cost 4").exits(1).says("over --max-cost 4");
+    let over = scratch
+        .run("--w 6 --t 10 --algo balls-to-bins --max-cost 4")
+        .exits(1)
+        .says("over --max-cost 4");
     assert!(over.stdout.starts_with("violated:"));
 }
 
 #[test]
 fn a_lone_state_is_checked_too() {
-    let ran = Scratch::new().run("--w 3 --t 1 --algo balls-to-bins --bins 1 --json").exits(1).json();
-    assert_eq!((&ran["pairs"], &ran["failing_states"]), (&json!(0), &json!(1)));
-    assert_eq!(ran["failure"], json!({"tasks": [1, 1, 1], "assignment": [1, 0, 0]}));
+    let ran = Scratch::new()
+        .run("--w 3 --t 1 --algo balls-to-bins --bins 1 --json")
+        .exits(1)
+        .json();
+    assert_eq!(
+        (&ran["pairs"], &ran["failing_states"]),
+        (&json!(0), &json!(1))
+    );
+    assert_eq!(
+        ran["failure"],
+        json!({"tasks": [1, 1, 1], "assignment": [1, 0, 0]})
+    );
 }
 
 #[test]
@@ -79,8 +140,15 @@ fn extreme_shapes_work() {
         ("--w 300 --t 301 --domain sets", 45_150, 300),
         ("--w 70000 --t 1", 0, 0),
     ] {
-        let result = scratch.run(&format!("{size} --algo sorted --json --no-certificate")).exits(0).json();
-        assert_eq!((&result["pairs"], &result["switching_cost"]), (&json!(pairs), &json!(cost)), "{size}");
+        let result = scratch
+            .run(&format!("{size} --algo sorted --json --no-certificate"))
+            .exits(0)
+            .json();
+        assert_eq!(
+            (&result["pairs"], &result["switching_cost"]),
+            (&json!(pairs), &json!(cost)),
+            "{size}"
+        );
     }
 }
 
@@ -89,12 +157,18 @@ fn bad_input_is_refused_by_name_and_leaves_nothing() {
     let scratch = Scratch::new();
     for (words, cause) in [
         ("--w 0 --t 3 --algo sorted", "at least 1"),
-        ("--w 5 --t 3 --algo sorted --domain sets", "t must be at least w"),
+        (
+            "--w 5 --t 3 --algo sorted --domain sets",
+            "t must be at least w",
+        ),
         ("--w 30 --t 30 --algo sorted", "13079260927300352400 pairs"),
         ("--w 4000000000 --t 4000000000 --algo sorted", "pairs"),
         ("--w 3 --algo sorted", "--t"),
         ("--w 3 --t 3", "--algo"),
-        ("--w 3 --t 3 --algo sorted --c 2", "only to --algo balls-to-bins"),
+        (
+            "--w 3 --t 3 --algo sorted --c 2",
+            "only to --algo balls-to-bins",
+        ),
         ("--w 3 --t 3 --algo balls-to-bins --c 0", "c must be"),
         ("--w 3 --t 3 --algo balls-to-bins --bins 2,0", "round 2"),
         ("--w 3 --t 3 --algo sorted --threads 0", "threads"),
@@ -103,12 +177,27 @@ fn bad_input_is_refused_by_name_and_leaves_nothing() {
         ("--w 3 --t 3 --algo sorted --time-limit nan", "seconds"),
         ("--w 3 --t 3 --algo sorted --shard 0/2", "K must be"),
         ("--w 3 --t 3 --algo sorted --shard auto", "found no"),
-        ("--w 12 --t 40 --algo sorted --out nowhere/c.json", "nowhere"),
-        ("--w 12 --t 40 --algo sorted --key nowhere.key", "nowhere.key"),
-        ("assign --w 3 --t 3 --algo sorted --tasks 1,2", "exactly w = 3"),
-        ("assign --w 3 --t 3 --algo sorted --tasks 1,4,2", "task 4 (number 2"),
+        (
+            "--w 12 --t 40 --algo sorted --out nowhere/c.json",
+            "nowhere",
+        ),
+        (
+            "--w 12 --t 40 --algo sorted --key nowhere.key",
+            "nowhere.key",
+        ),
+        (
+            "assign --w 3 --t 3 --algo sorted --tasks 1,2",
+            "exactly w = 3",
+        ),
+        (
+            "assign --w 3 --t 3 --algo sorted --tasks 1,4,2",
+            "task 4 (number 2",
+        ),
         ("assign --w 3 --t 3 --algo sorted --tasks 1,x,2", "\"x\""),
-        ("assign --w 3 --t 3 --algo sorted --domain sets --tasks 1,1,2", "repeated"),
+        (
+            "assign --w 3 --t 3 --algo sorted --domain sets --tasks 1,1,2",
+            "repeated",
+        ),
         ("export --w 100 --t 100 --algo sorted", "1.13e62 pairs"),
     ] {
         assert_eq!(scratch.run(words).exits(2).says(cause).stdout, "");
@@ -123,18 +212,37 @@ fn memory_stays_within_the_limit() {
     }
     let scratch = Scratch::new();
     for size in ["--w 9 --t 30", "--w 3 --t 9000", "--w 600 --t 4"] {
-        let words = format!("{size} --algo balls-to-bins --memory 32M --threads 4 --time-limit 0.3");
-        let ran = Ran::of(scratch.program("time").args(["-q", "-o", "peak", "-f", "%M", crate::common::PROGRAM]).args(words.split(' ')));
+        let words =
+            format!("{size} --algo balls-to-bins --memory 32M --threads 4 --time-limit 0.3");
+        let ran = Ran::of(
+            scratch
+                .program("time")
+                .args(["-q", "-o", "peak", "-f", "%M", crate::common::PROGRAM])
+                .args(words.split(' ')),
+        );
         assert!(matches!(ran.status, Some(0 | 3)), "{ran:?}");
-        assert!(scratch.read("peak").trim().parse::<u32>().unwrap() <= 32 << 10, "{size}: {} KiB", scratch.read("peak"));
+        assert!(
+            scratch.read("peak").trim().parse::<u32>().unwrap() <= 32 << 10,
+            "{size}: {} KiB",
+            scratch.read("peak")
+        );
     }
 }
 
 #[test]
 fn a_dry_run_gives_sizes_and_no_verdict() {
     let scratch = Scratch::new();
-    let plan = scratch.run("--w 12 --t 40 --algo balls-to-bins --dry-run --json").exits(0).json();
-    assert_eq!((&plan["states"], &plan["pairs"]), (&json!(158_753_389_900u64), &json!(29_135_916_264_000u64)));
-    assert!(plan["estimated_seconds"].as_f64().unwrap() > 0.0 && plan["memory_bytes"].as_u64().unwrap() <= 1 << 30);
+    let plan = scratch
+        .run("--w 12 --t 40 --algo balls-to-bins --dry-run --json")
+        .exits(0)
+        .json();
+    assert_eq!(
+        (&plan["states"], &plan["pairs"]),
+        (&json!(158_753_389_900u64), &json!(29_135_916_264_000u64))
+    );
+    assert!(
+        plan["estimated_seconds"].as_f64().unwrap() > 0.0
+            && plan["memory_bytes"].as_u64().unwrap() <= 1 << 30
+    );
     assert!(plan.get("verdict").is_none() && scratch.list(".").is_empty());
 }

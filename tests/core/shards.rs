@@ -7,14 +7,19 @@ use crate::common::{Ran, Scratch, repository};
 const JOB: &str = "--w 7 --t 13 --algo balls-to-bins";
 
 fn shard(scratch: &Scratch, job: &str, k: u32, n: u32) -> Ran {
-    scratch.run(&format!("{job} --shard {k}/{n} --out parts/{k}.json --json"))
+    scratch.run(&format!(
+        "{job} --shard {k}/{n} --out parts/{k}.json --json"
+    ))
 }
 
 fn sharded(job: &str, n: u32) -> Scratch {
     let scratch = Scratch::new();
     std::fs::create_dir(scratch.path("parts")).unwrap();
     for k in 1..=n {
-        assert_eq!(shard(&scratch, job, k, n).exits(0).json()["verdict"], "part");
+        assert_eq!(
+            shard(&scratch, job, k, n).exits(0).json()["verdict"],
+            "part"
+        );
     }
     scratch
 }
@@ -26,12 +31,22 @@ fn forge(scratch: &Scratch, from: &str, to: &str, change: impl FnOnce(&mut Value
     part["signer"] = keys.pk.to_base64().into();
     change(&mut part);
     let text = part.to_string();
-    scratch.write(&format!("{to}.minisig"), minisign::sign(None, &keys.sk, text.as_bytes(), None, None).unwrap().into_string());
+    scratch.write(
+        &format!("{to}.minisig"),
+        minisign::sign(None, &keys.sk, text.as_bytes(), None, None)
+            .unwrap()
+            .into_string(),
+    );
     scratch.write(to, text);
 }
 
 fn first_range(part: &mut Value) -> &mut Value {
-    part["tally"]["ranges"].as_object_mut().unwrap().values_mut().next().unwrap()
+    part["tally"]["ranges"]
+        .as_object_mut()
+        .unwrap()
+        .values_mut()
+        .next()
+        .unwrap()
 }
 
 #[test]
@@ -41,23 +56,48 @@ fn any_split_merges_to_the_bytes_of_one_run() {
         (JOB.to_owned(), 7, 0),
         (format!("{JOB} --bins 7,6,5,4,3,2,2,1"), 5, 1),
         (format!("{JOB} --domain up-to --max-cost 5"), 3, 1),
-        ("--w 5 --t 20 --algo random-permutation --domain sets".to_owned(), 4, 0),
+        (
+            "--w 5 --t 20 --algo random-permutation --domain sets".to_owned(),
+            4,
+            0,
+        ),
         ("--w 2 --t 3 --algo sorted".to_owned(), 8, 0),
     ] {
         let scratch = Scratch::new();
-        let statuses: Vec<_> = (1..=n).map(|k| scratch.run(&format!("{job} --shard {k}/{n} --out parts/")).status).collect();
+        let statuses: Vec<_> = (1..=n)
+            .map(|k| {
+                scratch
+                    .run(&format!("{job} --shard {k}/{n} --out parts/"))
+                    .status
+            })
+            .collect();
         assert_eq!(statuses.into_iter().max(), Some(Some(status)));
         scratch.run("merge parts --out merged.json").exits(status);
-        scratch.run(&format!("{job} --out whole.json")).exits(status);
-        assert_eq!(scratch.read("merged.json"), scratch.read("whole.json"), "{job}");
+        scratch
+            .run(&format!("{job} --out whole.json"))
+            .exits(status);
+        assert_eq!(
+            scratch.read("merged.json"),
+            scratch.read("whole.json"),
+            "{job}"
+        );
     }
 }
 
 #[test]
 fn a_gap_names_the_shards_to_run_again() {
     let scratch = sharded(JOB, 7);
-    scratch.run("merge parts/1.json parts/3.json parts/7.json").exits(2).says("run these shards of 7 again: 2,4-6");
-    assert_eq!(scratch.run("merge parts/1.json parts/2.json --json").exits(2).json()["run_again"], serde_json::json!([3, 4, 5, 6, 7]));
+    scratch
+        .run("merge parts/1.json parts/3.json parts/7.json")
+        .exits(2)
+        .says("run these shards of 7 again: 2,4-6");
+    assert_eq!(
+        scratch
+            .run("merge parts/1.json parts/2.json --json")
+            .exits(2)
+            .json()["run_again"],
+        serde_json::json!([3, 4, 5, 6, 7])
+    );
     scratch.run("merge .").exits(2).says("no usable part");
     assert_eq!(scratch.list("."), ["parts"]);
 }
@@ -66,18 +106,34 @@ fn a_gap_names_the_shards_to_run_again() {
 fn a_repeat_is_harmless_and_a_contradiction_is_not() {
     let scratch = sharded(JOB, 3);
     forge(&scratch, "parts/2.json", "parts/twin.json", |_| {});
-    scratch.run("merge parts parts/1.json parts/1.json.minisig --out parts/whole.json").exits(0);
+    scratch
+        .run("merge parts parts/1.json parts/1.json.minisig --out parts/whole.json")
+        .exits(0);
     scratch.run("merge parts").exits(0);
-    forge(&scratch, "parts/2.json", "parts/twin.json", |part| first_range(part)["states"] = 1.into());
-    scratch.run("merge parts").exits(2).says("disagrees with parts/2.json").says("again: 2");
+    forge(&scratch, "parts/2.json", "parts/twin.json", |part| {
+        first_range(part)["states"] = 1.into()
+    });
+    scratch
+        .run("merge parts")
+        .exits(2)
+        .says("disagrees with parts/2.json")
+        .says("again: 2");
 }
 
 #[test]
 fn mixed_parameters_are_refused() {
     let scratch = sharded(JOB, 2);
-    for (job, n, cause) in [(format!("{JOB} --seed 1"), 2, "\"seed\":1"), (format!("{JOB} --max-cost 7"), 2, "max_cost"), (JOB.to_owned(), 3, "number of shards")] {
+    for (job, n, cause) in [
+        (format!("{JOB} --seed 1"), 2, "\"seed\":1"),
+        (format!("{JOB} --max-cost 7"), 2, "max_cost"),
+        (JOB.to_owned(), 3, "number of shards"),
+    ] {
         shard(&scratch, &job, 2, n).exits(0);
-        scratch.run("merge parts").exits(2).says("parts/2.json").says(cause);
+        scratch
+            .run("merge parts")
+            .exits(2)
+            .says("parts/2.json")
+            .says(cause);
     }
 }
 
@@ -85,22 +141,44 @@ fn mixed_parameters_are_refused() {
 fn a_damaged_part_is_refused() {
     let scratch = sharded(JOB, 3);
     let good = scratch.read("parts/2.json");
-    for damaged in [good.replacen("\"states\": ", "\"states\": 1", 1), good[..100].to_owned(), String::new()] {
+    for damaged in [
+        good.replacen("\"states\": ", "\"states\": 1", 1),
+        good[..100].to_owned(),
+        String::new(),
+    ] {
         scratch.write("parts/2.json", damaged);
-        scratch.run("merge parts").exits(2).says("parts/2.json: it is damaged").says("again: 2");
+        scratch
+            .run("merge parts")
+            .exits(2)
+            .says("parts/2.json: it is damaged")
+            .says("again: 2");
     }
     scratch.write("parts/2.json", good);
     std::fs::remove_file(scratch.path("parts/2.json.minisig")).unwrap();
-    scratch.run("merge parts").exits(2).says("2.json.minisig").says("again: 2");
+    scratch
+        .run("merge parts")
+        .exits(2)
+        .says("2.json.minisig")
+        .says("again: 2");
 }
 
 #[test]
 fn a_signed_part_that_is_false_is_refused_where_merge_can_tell() {
     let scratch = sharded(JOB, 1);
-    forge(&scratch, "parts/1.json", "short.json", |part| first_range(part)["histogram"][1] = 1.into());
-    scratch.run("merge short.json").exits(2).says("do not add up");
-    forge(&scratch, "parts/1.json", "shown.json", |part| part["tally"]["witness"]["to"]["assignment"][0] = 99.into());
-    scratch.run("merge shown.json").exits(2).says("does not make");
+    forge(&scratch, "parts/1.json", "short.json", |part| {
+        first_range(part)["histogram"][1] = 1.into()
+    });
+    scratch
+        .run("merge short.json")
+        .exits(2)
+        .says("do not add up");
+    forge(&scratch, "parts/1.json", "shown.json", |part| {
+        part["tally"]["witness"]["to"]["assignment"][0] = 99.into()
+    });
+    scratch
+        .run("merge shown.json")
+        .exits(2)
+        .says("does not make");
 }
 
 #[test]
@@ -109,35 +187,55 @@ fn trust_refuses_an_unknown_signer() {
     scratch.run("keygen --out a.key").exits(0);
     shard(&scratch, &format!("{JOB} --key a.key"), 1, 2).exits(0);
     scratch.run("merge parts").exits(0).says("unauthenticated");
-    scratch.run("merge parts --trust a.pub").exits(2).says("not trusted").says("again: 2");
+    scratch
+        .run("merge parts --trust a.pub")
+        .exits(2)
+        .says("not trusted")
+        .says("again: 2");
     shard(&scratch, &format!("{JOB} --key a.key"), 2, 2).exits(0);
     scratch.run("merge parts --trust a.pub").exits(0);
-    scratch.run("merge parts --trust a.key").exits(2).says("line 2");
+    scratch
+        .run("merge parts --trust a.key")
+        .exits(2)
+        .says("line 2");
 }
 
 #[test]
 fn check_never_takes_a_part_for_a_result() {
-    sharded(JOB, 1).run("check parts/1.json").exits(1).says("merge");
+    sharded(JOB, 1)
+        .run("check parts/1.json")
+        .exits(1)
+        .says("merge");
 }
 
 #[test]
 fn shards_do_not_overwrite_each_other() {
     let scratch = sharded(JOB, 2);
-    scratch.run(&format!("{JOB} --shard 2/2 --out parts/1.json")).exits(2).says("holds shard 1/2");
+    scratch
+        .run(&format!("{JOB} --shard 2/2 --out parts/1.json"))
+        .exits(2)
+        .says("holds shard 1/2");
     scratch.run("merge parts").exits(0);
 }
 
 #[test]
 fn a_stopped_shard_leaves_no_part() {
     let scratch = Scratch::new();
-    scratch.run("--w 12 --t 40 --algo sorted --shard 2/3 --time-limit 0.1").exits(3);
+    scratch
+        .run("--w 12 --t 40 --algo sorted --shard 2/3 --time-limit 0.1")
+        .exits(3);
     assert!(scratch.list(".").is_empty());
 }
 
 #[test]
 fn stored_parts_of_format_1_merge() {
     let scratch = Scratch::new();
-    Ran::of(scratch.command("merge --out merged.json").arg(repository("tests/fixtures/format1/parts"))).exits(0);
+    Ran::of(
+        scratch
+            .command("merge --out merged.json")
+            .arg(repository("tests/fixtures/format1/parts")),
+    )
+    .exits(0);
     scratch.run(&format!("{JOB} --out whole.json")).exits(0);
     assert_eq!(scratch.read("merged.json"), scratch.read("whole.json"));
 }

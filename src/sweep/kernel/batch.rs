@@ -17,6 +17,8 @@ pub(super) struct Batch<S: Simd> {
     held: Vec<Plane<S>>,
     /// The most copies of each task in any lane. Most planes are empty, and this says which.
     depth: Vec<u32>,
+    /// The copies of each task in the core being loaded.
+    count: Vec<u32>,
     /// The (task, copy) of each plane that is not empty, ascending.
     present: Vec<(u32, u32)>,
     /// On sets, the lanes in which each task is in the core or has had its slot.
@@ -39,6 +41,7 @@ impl<S: Simd> Batch<S> {
             used: empty,
             held: vec![empty; tasks * problem.copies() as usize],
             depth: vec![0; tasks],
+            count: vec![0; tasks],
             present: Vec::new(),
             spent: Vec::new(),
             nothing_below: empty,
@@ -50,11 +53,65 @@ impl<S: Simd> Batch<S> {
         self.held[task as usize * self.problem.copies() as usize + copy as usize]
     }
 
-    /// Neighbouring cores differ in few places, so each change is written once, to all later lanes of its word.
+    /// Flips a plane from `lane` to the end of that lane's word.
+    #[inline(always)]
+    fn flip(&mut self, task: usize, copy: u32, lane: usize) {
+        *self.held[task * self.problem.copies() as usize + copy as usize].word(lane / 64) ^=
+            u64::MAX << (lane % 64);
+    }
+
+    #[inline(always)]
+    fn add(&mut self, task: usize, lane: usize) {
+        let copy = self.count[task];
+        self.flip(task, copy, lane);
+        self.count[task] = copy + 1;
+        self.depth[task] = self.depth[task].max(copy + 1);
+    }
+
+    #[inline(always)]
+    fn remove(&mut self, task: usize, lane: usize) {
+        self.count[task] -= 1;
+        self.flip(task, self.count[task], lane);
+    }
+
+    /// Writes what changes from each multiset to the next: one of its least tasks goes up by one,
+    /// and the other copies of that task drop to the bottom.
+    #[inline(always)]
+    fn step_multisets(&mut self, mut least: usize, lanes: usize) {
+        let bottom = self.problem.cores().least() as usize;
+        for lane in 1..lanes {
+            let others = self.count[least] - 1;
+            self.remove(least, lane);
+            self.add(least + 1, lane);
+            if least != bottom {
+                for _ in 0..others {
+                    self.remove(least, lane);
+                    self.add(bottom, lane);
+                }
+            }
+            least = if others > 0 { bottom } else { least + 1 };
+        }
+    }
+
+    /// The same for sets: the lowest run's last task goes up by one, and the rest of it drops.
+    #[inline(always)]
+    fn step_sets(&mut self, mut core: Vec<u32>, lanes: usize) {
+        for lane in 1..lanes {
+            let least = core[0] as usize;
+            let changed = self.problem.cores().advance(&mut core);
+            self.remove(least + changed - 1, lane);
+            self.add(least + changed, lane);
+            for place in (0..changed - 1).filter(|_| least > 1) {
+                self.remove(least + place, lane);
+                self.add(1 + place, lane);
+            }
+        }
+    }
+
+    /// Neighbouring cores differ in few places, so only the changes are written, and then carried along the lanes.
     #[inline(always)]
     pub fn load(&mut self, cores: Range<u64>) {
-        let (order, copies, lanes) = (
-            self.problem.cores(),
+        let (copies, lanes) = (
             self.problem.copies() as usize,
             (cores.end - cores.start) as usize,
         );
@@ -62,35 +119,15 @@ impl<S: Simd> Batch<S> {
             self.held[task as usize * copies + copy as usize] = Plane::empty(self.simd);
         }
         self.depth.fill(0);
-
-        let mut core = order.unrank(cores.start);
-        // The plane of each place. Copies count from the top of a run, so a change leaves higher places alone.
-        let mut planes = vec![0; core.len()];
-        for lane in 0..lanes {
-            let (word, onwards) = (lane / 64, u64::MAX << (lane % 64));
-            let mut changed = if lane == 0 {
-                0
-            } else {
-                order.advance(&mut core)
-            };
-            if lane % 64 == 0 {
-                changed = core.len();
-            } else {
-                for &plane in &planes[..changed] {
-                    *self.held[plane].word(word) ^= onwards;
-                }
-            }
-            let (mut above, mut plane) = core
-                .get(changed)
-                .map_or((u32::MAX, 0), |&task| (task, planes[changed]));
-            for (&task, slot) in core[..changed].iter().zip(&mut planes[..changed]).rev() {
-                let first = task as usize * copies;
-                plane = if task == above { plane + 1 } else { first };
-                (above, *slot) = (task, plane);
-                *self.held[plane].word(word) ^= onwards;
-                let depth = &mut self.depth[task as usize];
-                *depth = (*depth).max((plane - first) as u32 + 1);
-            }
+        self.count.fill(0);
+        let core = self.problem.cores().unrank(cores.start);
+        for &task in &core {
+            self.add(task as usize, 0);
+        }
+        match core.first() {
+            None => {}
+            Some(_) if self.problem.domain() == Domain::Sets => self.step_sets(core, lanes),
+            Some(&least) => self.step_multisets(least as usize, lanes),
         }
 
         self.used = Plane::leading(self.simd, lanes);
@@ -98,7 +135,13 @@ impl<S: Simd> Batch<S> {
         self.present.clear();
         for (task, &depth) in (0..).zip(&self.depth) {
             for copy in 0..depth {
-                self.held[task as usize * copies + copy as usize] &= self.used;
+                let (plane, mut carry) =
+                    (&mut self.held[task as usize * copies + copy as usize], 0);
+                for word in 0..Plane::<S>::WORDS {
+                    let flips = *plane.word(word) ^ carry;
+                    *plane.word(word) = flips & *self.used.word(word);
+                    carry = (flips >> 63).wrapping_neg();
+                }
                 self.present.push((task, copy));
             }
         }
@@ -131,20 +174,10 @@ impl<S: Simd> Batch<S> {
             return self.nothing_below;
         }
 
-        let (below, rest) = self
-            .present
-            .split_at(self.present.partition_point(|&(task, _)| task < added));
-        let depth = self.depth[added as usize];
-        for &(task, copy) in below {
-            matcher.push(task, copy, self.held(task, copy));
+        for &(task, copy) in &self.present {
+            matcher.push(task, copy + u32::from(task == added), self.held(task, copy));
         }
         matcher.push(added, 0, self.used);
-        for copy in 0..depth {
-            matcher.push(added, copy + 1, self.held(added, copy));
-        }
-        for &(task, copy) in &rest[depth as usize..] {
-            matcher.push(task, copy, self.held(task, copy));
-        }
         owned
     }
 }

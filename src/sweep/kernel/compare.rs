@@ -9,6 +9,8 @@ use crate::sweep::Summary;
 
 /// Costs below this are counted in registers. Higher ones are rare, and take the slow road.
 const SMALL: usize = 8;
+/// Rows that stay in the first-level cache while all the later ones pass by.
+const TILE_BYTES: usize = 16 << 10;
 
 /// The rows around a batch's cores: for each slot, B planes a worker.
 pub(super) struct Rows<'a, S: Simd, const B: usize> {
@@ -104,23 +106,27 @@ impl<'a, S: Simd, const B: usize> Rows<'a, S, B> {
     pub fn count(&self, summary: &mut Summary, run: &Run) -> Result<()> {
         let mut small = [Counter::new(self.simd); SMALL];
         let mut digits = Vec::new();
-        for a in 1..self.planes.len() / self.pitch {
+        let slots = self.planes.len() / self.pitch;
+        let tile = (TILE_BYTES / (self.workers * size_of::<[Plane<S>; B]>())).max(1);
+        for first in (0..slots).step_by(tile) {
             run.proceed()?;
-            for b in 0..a {
-                let (low, mut large) = self.small_cost(self.row(a), self.row(b));
-                for (cost, counter) in small.iter_mut().enumerate() {
-                    if cost <= self.workers {
-                        counter.add(equal(self.used & !large, &low, cost));
+            for b in first + 1..slots {
+                for a in first..b.min(first + tile) {
+                    let (low, mut large) = self.small_cost(self.row(a), self.row(b));
+                    for (cost, counter) in small.iter_mut().enumerate() {
+                        if cost <= self.workers {
+                            counter.add(equal(self.used & !large, &low, cost));
+                        }
                     }
-                }
-                if large.any() {
-                    self.exact_cost(a, b, &mut digits);
-                    for cost in SMALL..=self.workers {
-                        let lanes = equal(large, &digits, cost);
-                        summary.count(cost, lanes.count(self.simd));
-                        large ^= lanes;
-                        if !large.any() {
-                            break;
+                    if large.any() {
+                        self.exact_cost(a, b, &mut digits);
+                        for cost in SMALL..=self.workers {
+                            let lanes = equal(large, &digits, cost);
+                            summary.count(cost, lanes.count(self.simd));
+                            large ^= lanes;
+                            if !large.any() {
+                                break;
+                            }
                         }
                     }
                 }

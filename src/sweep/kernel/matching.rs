@@ -1,190 +1,74 @@
-//! The constructions, on every lane at once.
-//!
-//! All three are one step in different orders: some lanes want an element, and each takes the
-//! first one of a list that it still has. The result is a row: B planes of task bits a worker.
+//! The constructions, on every lane at once. The result is a row: B planes of task bits a worker.
 
 use fearless_simd::Simd;
 
+use super::choice::Choice;
 use super::plane::Plane;
-use super::program::{Labels, Program};
+use super::program::{Program, Round, Rounds};
+use super::side::{Group, Side, ones};
 use crate::Problem;
 
-/// Ends a list. It is past every index, so the bounds check is also the loop's test.
-const END: u32 = u32::MAX;
-
-/// Each bit of a byte as a whole word: a load is cheaper than shifting and broadcasting.
-static SPREAD: [[u64; 8]; 256] = {
-    let mut table = [[0; 8]; 256];
-    let mut at = 0;
-    while at < 256 * 8 {
-        table[at / 8][at % 8] = ((at / 8) as u64 >> (at % 8) & 1).wrapping_neg();
-        at += 1;
-    }
-    table
-};
-
-/// A worker, or an element that some lane has.
-#[derive(Clone, Copy, Default)]
-struct Item {
-    /// Its index in a round's labels.
-    id: u32,
-    /// What an element writes into a row.
-    code: u32,
-    /// The next item in its bin.
-    next: u32,
-    /// Whether any lane has it unmatched.
-    live: bool,
-}
-
-/// The workers, or the elements.
-struct Side<S: Simd> {
-    items: Vec<Item>,
-    unmatched: Vec<Plane<S>>,
-    /// The indices of the live items, ascending.
-    live: Vec<u32>,
-    /// The least live item of each bin.
-    heads: Vec<u32>,
-}
-
-impl<S: Simd> Side<S> {
-    fn new(bins: usize) -> Self {
-        Self {
-            items: Vec::new(),
-            unmatched: Vec::new(),
-            live: Vec::new(),
-            heads: vec![END; bins],
-        }
-    }
-
-    #[inline(always)]
-    fn push(&mut self, id: u32, code: u32, lanes: Plane<S>) {
-        self.items.push(Item {
-            id,
-            code,
-            next: END,
-            live: true,
-        });
-        self.unmatched.push(lanes);
-    }
-
-    /// Drops the items that died from `live`, and chains the others by bin.
-    #[inline(always)]
-    fn link(&mut self, label: impl Fn(u32) -> usize) {
-        let (items, live, heads) = (&mut self.items[..], &mut self.live[..], &mut self.heads[..]);
-        heads.fill(END);
-        let mut kept = 0;
-        for at in 0..live.len() {
-            let index = live[at];
-            live[kept] = index;
-            kept += usize::from(items[index as usize].live);
-        }
-        for &index in live[..kept].iter().rev() {
-            let item = &mut items[index as usize];
-            item.next = std::mem::replace(&mut heads[label(item.id)], index);
-        }
-        self.live.truncate(kept);
-    }
-
-    #[inline(always)]
-    fn union(&self, simd: S) -> Plane<S> {
-        let mut all = Plane::empty(simd);
-        for &lanes in &self.unmatched {
-            all |= lanes;
-        }
-        all
-    }
-}
-
-/// Lanes that want an element, and the code of what the others took.
-struct Choice<S: Simd, const B: usize> {
-    simd: S,
-    open: Plane<S>,
-    code: [Plane<S>; B],
-}
-
-impl<S: Simd, const B: usize> Choice<S, B> {
-    #[inline(always)]
-    fn new(simd: S, open: Plane<S>) -> Self {
-        Self {
-            simd,
-            open,
-            code: [Plane::empty(simd); B],
-        }
-    }
-
-    #[inline(always)]
-    fn offer(&mut self, element: &mut Item, unmatched: &mut Plane<S>) {
-        let taken = *unmatched & self.open;
-        let left = *unmatched ^ taken;
-        self.open ^= taken;
-        *unmatched = left;
-        element.live = left.any();
-        for bit in 0..B {
-            let spread = SPREAD[(element.code >> (bit / 8 * 8)) as u8 as usize][bit % 8];
-            self.code[bit] |= taken & Plane::splat(self.simd, spread);
-        }
-    }
-}
+type Row<S, const B: usize> = [[Plane<S>; B]];
 
 pub(super) struct Matcher<S: Simd> {
     simd: S,
     problem: Problem,
-    /// What is taken off a task to make its code.
-    pub base: u32,
     workers: Side<S>,
     elements: Side<S>,
-    /// The bins with both a worker and an element, as the heads of their lists.
-    active: Vec<(u32, u32)>,
-    /// Each element's index among the items, or [`END`].
-    index_of: Vec<u32>,
-    spare_labels: Vec<u16>,
+    /// What each element writes into a row.
+    codes: Vec<u32>,
+    /// The live workers whose bin has not been played in this round.
+    waiting: Vec<u64>,
+    /// The elements that this round found to matter no more.
+    spent: Vec<u64>,
 }
 
 impl<S: Simd> Matcher<S> {
-    pub fn planes(problem: Problem) -> u64 {
-        u64::from(problem.w()) + problem.elements()
+    pub fn bytes(problem: Problem) -> u64 {
+        // The extra bytes are for codes, the skew, and working out a round.
+        (u64::from(problem.w()) + problem.elements()) * (size_of::<Plane<S>>() as u64 + 32)
+            + 2 * Round::bytes(problem)
     }
 
-    pub fn new(simd: S, problem: Problem) -> Self {
-        let bins = problem.workers() + 1;
-        let mut elements = Side::new(bins);
-        elements
-            .unmatched
-            .reserve_exact(problem.elements() as usize);
+    /// An element's code is its task less `base`.
+    pub fn new(simd: S, problem: Problem, base: u32) -> Self {
+        let (workers, elements) = (
+            Side::new(simd, problem.workers()),
+            Side::new(simd, problem.elements() as usize),
+        );
+        let codes = (0..problem.elements())
+            .map(|element| problem.task_of(element) - base)
+            .collect();
         Self {
             simd,
             problem,
-            base: 0,
-            workers: Side::new(bins),
+            waiting: workers.live.clone(),
+            spent: elements.live.clone(),
+            workers,
             elements,
-            active: vec![(END, END); bins],
-            index_of: vec![END; problem.elements() as usize],
-            spare_labels: Vec::new(),
+            codes,
         }
     }
 
     /// Starts on states with no tasks, in the `used` lanes.
     #[inline(always)]
     pub fn reset(&mut self, used: Plane<S>) {
-        for side in [&mut self.workers, &mut self.elements] {
-            side.items.clear();
-            side.unmatched.clear();
-        }
-        for worker in 0..self.problem.w() {
-            self.workers.push(worker, 0, used);
+        self.elements.present.fill(0);
+        for worker in 0..self.problem.workers() {
+            self.workers.insert(worker, used);
         }
     }
 
-    /// Adds a copy of a task to some lanes, in ascending order. Task 0 sends the last worker home.
+    /// Adds a copy of a task to some lanes. A copy of task 0 sends the last worker home.
     #[inline(always)]
     pub fn push(&mut self, task: u32, copy: u32, lanes: Plane<S>) {
-        let w = self.problem.w();
         if task == 0 {
-            self.workers.unmatched[(w - 1 - copy) as usize] &= !lanes;
+            *self
+                .workers
+                .unmatched((self.problem.w() - 1 - copy) as usize) &= !lanes;
         } else {
-            self.elements.push(
-                w + (task - 1) * self.problem.copies() as u32 + copy,
-                task - self.base,
+            self.elements.insert(
+                (task - 1) as usize * self.problem.copies() as usize + copy as usize,
                 lanes,
             );
         }
@@ -192,165 +76,192 @@ impl<S: Simd> Matcher<S> {
 
     /// Writes the assignments to `row`, and returns the lanes that are not fully assigned.
     #[inline(always)]
-    pub fn assign<const B: usize>(
-        &mut self,
-        program: &Program,
-        row: &mut [[Plane<S>; B]],
-    ) -> Plane<S> {
+    pub fn assign<const B: usize>(&mut self, program: &Program, row: &mut Row<S, B>) -> Plane<S> {
+        self.elements.live.copy_from_slice(&self.elements.present);
         match program {
             Program::Sorted => self.in_order(row),
             Program::Preference(orders) => self.by_preference(orders, row),
-            Program::Rounds(labels) => self.in_rounds(labels, row),
+            Program::Rounds(rounds) => self.in_rounds(rounds, row),
         }
         self.workers.union(self.simd) | self.elements.union(self.simd)
     }
 
     #[inline(always)]
-    fn in_order<const B: usize>(&mut self, row: &mut [[Plane<S>; B]]) {
-        let Side {
-            items, unmatched, ..
-        } = &mut self.elements;
-        let mut first = 0;
-        for (wanting, code) in self.workers.unmatched.iter_mut().zip(row) {
-            let mut choice = Choice::new(self.simd, *wanting);
-            for (element, lanes) in items[first..].iter_mut().zip(&mut unmatched[first..]) {
-                if element.live {
-                    choice.offer(element, lanes);
+    fn in_order<const B: usize>(&mut self, row: &mut Row<S, B>) {
+        for (worker, code) in row.iter_mut().enumerate() {
+            let mut choice = Choice::new(self.simd, *self.workers.unmatched(worker));
+            'served: for word in 0..self.elements.live.len() {
+                for bit in ones(self.elements.live[word]) {
+                    let element = 64 * word + bit;
+                    let left = choice.offer(self.codes[element], self.elements.unmatched(element));
+                    self.elements.live[word] ^= u64::from(!left.any()) << bit;
                     if !choice.open.any() {
-                        break;
+                        break 'served;
                     }
                 }
             }
-            (*wanting, *code) = (choice.open, choice.code);
-            first += items[first..]
-                .iter()
-                .take_while(|element| !element.live)
-                .count();
+            (*self.workers.unmatched(worker), *code) = (choice.open, choice.code);
         }
     }
 
     #[inline(always)]
-    fn by_preference<const B: usize>(&mut self, orders: &[u32], row: &mut [[Plane<S>; B]]) {
-        let (
-            Side {
-                items,
-                unmatched,
-                live,
-                ..
-            },
-            w,
-        ) = (&mut self.elements, self.problem.w());
-        let index_of = &mut self.index_of[..];
-        for (index, element) in (0..).zip(&*items) {
-            index_of[(element.id - w) as usize] = index;
-        }
-        live.resize(index_of.len(), 0);
-        for ((wanting, code), order) in self
-            .workers
-            .unmatched
+    fn by_preference<const B: usize>(&mut self, orders: &[u32], row: &mut Row<S, B>) {
+        for (worker, (code, order)) in row
             .iter_mut()
-            .zip(row)
-            .zip(orders.chunks(index_of.len()))
+            .zip(orders.chunks(self.codes.len()))
+            .enumerate()
         {
-            let mut choice = Choice::new(self.simd, *wanting);
+            let mut choice = Choice::new(self.simd, *self.workers.unmatched(worker));
             // Filtering a stretch without branches beats testing each element and stopping at the first chance.
             for stretch in order.chunks(32) {
-                let mut kept = 0;
-                for &element in stretch {
-                    live[kept] = index_of[element as usize];
-                    kept += usize::from(live[kept] != END);
-                }
-                for &index in &live[..kept] {
-                    let element = &mut items[index as usize];
-                    choice.offer(element, &mut unmatched[index as usize]);
-                    index_of[(element.id - w) as usize] = if element.live { index } else { END };
+                let is_live =
+                    |element: u32| self.elements.live[element as usize / 64] >> (element % 64) & 1;
+                for place in ones(
+                    stretch
+                        .iter()
+                        .rev()
+                        .fold(0, |live, &element| live << 1 | is_live(element)),
+                ) {
+                    let element = stretch[place] as usize;
+                    let left = choice.offer(self.codes[element], self.elements.unmatched(element));
+                    self.elements.live[element / 64] ^= u64::from(!left.any()) << (element % 64);
                 }
                 if !choice.open.any() {
                     break;
                 }
             }
-            (*wanting, *code) = (choice.open, choice.code);
-        }
-        for element in items {
-            index_of[(element.id - w) as usize] = END;
+            (*self.workers.unmatched(worker), *code) = (choice.open, choice.code);
         }
     }
 
+    /// A lane's last pair is by far the slowest to meet. Where it is sure to, the lane is parked,
+    /// and one last bin of everything matches all the parked lanes.
     #[inline(always)]
-    fn in_rounds<const B: usize>(&mut self, labels: &Labels, row: &mut [[Plane<S>; B]]) {
-        row.fill([Plane::empty(self.simd); B]);
-        for side in [&mut self.workers, &mut self.elements] {
-            side.live.clear();
-            side.live.extend(0..side.items.len() as u32);
+    fn in_rounds<const B: usize>(&mut self, rounds: &Rounds, row: &mut Row<S, B>) {
+        let empty = Plane::empty(self.simd);
+        for code in row.iter_mut() {
+            *code = [empty; B];
         }
-        for round in 0..labels.rounds {
-            let (mut one, mut two) = (Plane::empty(self.simd), Plane::empty(self.simd));
-            for &worker in &self.workers.live {
-                let wanting = self.workers.unmatched[worker as usize];
+        self.workers.live.copy_from_slice(&self.workers.present);
+        let mut playing = !empty;
+        for round in 0..rounds.count {
+            let (one, two) = self.census(playing);
+            playing = if round < rounds.sure { two } else { one };
+            if !playing.any() {
+                break;
+            }
+            self.play(&rounds.get(round), playing, row);
+        }
+
+        let mut choice = Choice::<S, B>::new(self.simd, !playing);
+        for word in 0..self.elements.present.len() {
+            for bit in ones(self.elements.present[word]) {
+                choice.offer(
+                    self.codes[64 * word + bit],
+                    self.elements.unmatched(64 * word + bit),
+                );
+            }
+        }
+        let mut served = !playing ^ choice.open;
+        for (worker, code) in row.iter_mut().enumerate() {
+            serve(
+                self.workers.unmatched(worker),
+                &mut served,
+                &choice.code,
+                code,
+            );
+        }
+    }
+
+    /// The `playing` lanes with at least one worker left, and with at least two. Drops the workers that none has.
+    #[inline(always)]
+    fn census(&mut self, playing: Plane<S>) -> (Plane<S>, Plane<S>) {
+        let (mut one, mut two) = (Plane::empty(self.simd), Plane::empty(self.simd));
+        for word in 0..self.waiting.len() {
+            let mut live = 0;
+            for bit in ones(self.workers.live[word]) {
+                let wanting = *self.workers.unmatched(64 * word + bit) & playing;
                 two |= one & wanting;
                 one |= wanting;
+                live |= u64::from(wanting.any()) << bit;
             }
-            // The last pair of a lane is the slowest to meet, and its match is already decided.
-            let last = !two.any() && (round < labels.sure_rounds || !one.any());
-            if last {
-                self.workers.link(|_| 0);
-                self.elements.link(|_| 0);
-            } else {
-                let labels = labels.of(round, &mut self.spare_labels);
-                self.workers.link(|id| labels[id as usize].into());
-                self.elements.link(|id| labels[id as usize].into());
+            (self.workers.live[word], self.waiting[word]) = (live, live);
+        }
+        (one, two)
+    }
+
+    #[inline(always)]
+    fn play<const B: usize>(&mut self, round: &Round, playing: Plane<S>, row: &mut Row<S, B>) {
+        for word in 0..self.waiting.len() {
+            while let Some(bit) = ones(self.waiting[word]).next() {
+                let (workers, elements) = round.bin_of(64 * word + bit);
+                for group in workers {
+                    self.waiting[group.word] &= !group.members;
+                }
+                if elements.iter().fold(0, |any, group| {
+                    any | group.members & self.elements.live[group.word]
+                }) != 0
+                {
+                    self.match_bin(workers, elements, playing, row);
+                }
             }
-            let mut count = 0;
-            for (&worker, &element) in self.workers.heads.iter().zip(&self.elements.heads) {
-                self.active[count] = (worker, element);
-                count += usize::from(worker != END && element != END);
-            }
-            for bin in 0..count {
-                self.match_bin(self.active[bin], row);
-            }
-            if last {
-                return;
-            }
+        }
+        for (live, spent) in self.elements.live.iter_mut().zip(&mut self.spent) {
+            *live &= !std::mem::take(spent);
         }
     }
 
     #[inline(always)]
     fn match_bin<const B: usize>(
         &mut self,
-        (first_worker, first_element): (u32, u32),
-        row: &mut [[Plane<S>; B]],
+        workers: &[Group],
+        elements: &[Group],
+        playing: Plane<S>,
+        row: &mut Row<S, B>,
     ) {
-        let (workers, elements) = (&mut self.workers.items[..], &mut self.elements.items[..]);
-        let (wanting, row) = (
-            &mut self.workers.unmatched[..workers.len()],
-            &mut row[..workers.len()],
-        );
-        let unmatched = &mut self.elements.unmatched[..elements.len()];
-
-        let (mut wanted, mut at) = (Plane::empty(self.simd), first_worker as usize);
-        while let Some(worker) = workers.get(at) {
-            wanted |= wanting[at];
-            at = worker.next as usize;
-        }
-        let (mut choice, mut at) = (
-            Choice::<S, B>::new(self.simd, wanted),
-            first_element as usize,
-        );
-        while let Some(element) = elements.get_mut(at) {
-            choice.offer(element, &mut unmatched[at]);
-            at = element.next as usize;
-        }
-        let (mut served, mut at) = (wanted ^ choice.open, first_worker as usize);
-        while let Some(worker) = workers.get_mut(at) {
-            let taken = wanting[at] & served;
-            let left = wanting[at] ^ taken;
-            served ^= taken;
-            wanting[at] = left;
-            worker.live = left.any();
-            for (plane, &code) in row[at].iter_mut().zip(&choice.code) {
-                *plane |= taken & code;
+        let mut wanted = Plane::empty(self.simd);
+        for group in workers {
+            for bit in ones(group.members & self.workers.live[group.word]) {
+                wanted |= *self.workers.unmatched(64 * group.word + bit) & playing;
             }
-            at = worker.next as usize;
         }
+        let mut choice = Choice::<S, B>::new(self.simd, wanted);
+        for group in elements {
+            let mut spent = 0;
+            for bit in ones(group.members & self.elements.live[group.word]) {
+                let element = 64 * group.word + bit;
+                let left = choice.offer(self.codes[element], self.elements.unmatched(element));
+                spent |= u64::from(!(left & playing).any()) << bit;
+            }
+            self.spent[group.word] |= spent;
+        }
+        let mut served = wanted ^ choice.open;
+        for group in workers {
+            for bit in ones(group.members & self.workers.live[group.word]) {
+                let worker = 64 * group.word + bit;
+                serve(
+                    self.workers.unmatched(worker),
+                    &mut served,
+                    &choice.code,
+                    &mut row[worker],
+                );
+            }
+        }
+    }
+}
+
+/// Gives a worker the chosen code in those `served` lanes that it is wanting in, and takes them out of both.
+#[inline(always)]
+fn serve<S: Simd, const B: usize>(
+    wanting: &mut Plane<S>,
+    served: &mut Plane<S>,
+    chosen: &[Plane<S>; B],
+    code: &mut [Plane<S>; B],
+) {
+    let taken = *wanting & *served;
+    *wanting ^= taken;
+    *served ^= taken;
+    for bit in 0..B {
+        code[bit] |= taken & chosen[bit];
     }
 }

@@ -4,12 +4,14 @@
 //! take only AND, OR, XOR and a population count, at any w and t.
 
 mod batch;
+mod choice;
 mod compare;
 mod gather;
 mod matching;
 mod plane;
 mod program;
 mod scanner;
+mod side;
 
 use fearless_simd::{Fallback, Simd};
 use plane::Plane;
@@ -100,8 +102,7 @@ impl<'a> Vectorised<'a> {
         let problem = function.problem();
         // One worker means one core: all lanes but one would be empty.
         let one_lane = problem.w() == 1 && problem.t() > 256;
-        let too_wide = problem.w() >= u16::MAX.into()
-            || problem.elements() > 1 << 31
+        let too_wide = problem.elements() > 1 << 31
             || matches!(function, Function::Table(table) if table.packed.bits > scanner::MAX_BITS);
         let fitting = backends
             .into_iter()

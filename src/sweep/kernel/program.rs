@@ -1,20 +1,23 @@
 //! A construction's hash values, tabulated on first use and shared by all threads.
 
+use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::OnceLock;
 
+use super::side::Group;
 use crate::Problem;
 use crate::function::random_permutation::preference;
 use crate::function::rounds::{Schedule, Side};
 use crate::function::{Construction, Rule};
 
 /// Hardly any state needs a later round than this.
-const MAX_CACHED_ROUNDS: u64 = 1 << 14;
+const MAX_CACHED_ROUNDS: u64 = 1 << 12;
 
 pub(super) enum Program<'a> {
     Sorted,
     /// Each worker's n elements, best first.
     Preference(Vec<u32>),
-    Rounds(Labels<'a>),
+    Rounds(Rounds<'a>),
 }
 
 impl<'a> Program<'a> {
@@ -25,71 +28,116 @@ impl<'a> Program<'a> {
         match &construction.rule {
             Rule::Sorted => Some((Self::Sorted, 0)),
             &Rule::Preference { seed } => {
-                let bytes = (4 * w + 24) * n;
-                (bytes <= budget).then(|| {
-                    let mut orders = Vec::with_capacity((w * n) as usize);
-                    for worker in 0..problem.workers() {
-                        let mut keys: Vec<_> = (0..n).map(preference(seed, worker)).collect();
-                        keys.sort_unstable();
-                        orders.extend(keys.iter().map(|&(_, element)| element as u32));
-                    }
-                    (Self::Preference(orders), bytes)
-                })
+                let bytes = (4 * w + 16) * n;
+                (bytes <= budget).then(|| (Self::Preference(orders(problem, seed)), bytes))
             }
             Rule::Rounds(schedule) => {
-                let each = 2 * (w + n) + 64;
-                let rounds = schedule.rounds().min(MAX_CACHED_ROUNDS).min(budget / each);
-                let labels = Labels {
+                let each = Round::bytes(problem);
+                let cached = schedule.rounds().min(MAX_CACHED_ROUNDS).min(budget / each);
+                let rounds = Rounds {
                     schedule: &**schedule,
                     problem,
-                    rounds: schedule.rounds(),
-                    sure_rounds: schedule.sure_rounds(),
-                    cache: (0..rounds).map(|_| OnceLock::new()).collect(),
+                    count: schedule.rounds(),
+                    sure: schedule.sure_rounds(),
+                    cache: (0..cached).map(|_| OnceLock::new()).collect(),
                 };
-                Some((Self::Rounds(labels), rounds * each))
+                Some((Self::Rounds(rounds), cached * each))
             }
         }
     }
 }
 
-/// For each round, the bin of each worker and then of each element.
-///
-/// A bin is labelled by its least worker, or by w if it has none, so labels are small however many bins there are.
-pub(super) struct Labels<'a> {
-    schedule: &'a dyn Schedule,
-    problem: Problem,
-    pub rounds: u64,
-    pub sure_rounds: u64,
-    cache: Vec<OnceLock<Vec<u16>>>,
+fn orders(problem: Problem, seed: u64) -> Vec<u32> {
+    let mut orders = Vec::with_capacity(problem.workers() * problem.elements() as usize);
+    for worker in 0..problem.workers() {
+        let mut keys: Vec<_> = (0..problem.elements())
+            .map(preference(seed, worker))
+            .collect();
+        keys.sort_unstable();
+        orders.extend(keys.iter().map(|&(_, element)| element as u32));
+    }
+    orders
 }
 
-impl Labels<'_> {
-    /// A round past the cache is worked out into `spare`.
+pub(super) struct Rounds<'a> {
+    schedule: &'a dyn Schedule,
+    problem: Problem,
+    pub count: u64,
+    /// See [`Schedule::sure_rounds`].
+    pub sure: u64,
+    cache: Vec<OnceLock<Round>>,
+}
+
+impl Rounds<'_> {
     #[inline]
-    pub fn of<'s>(&'s self, round: u64, spare: &'s mut Vec<u16>) -> &'s [u16] {
-        if let Some(cached) = self.cache.get(round as usize) {
-            return cached.get_or_init(|| self.work_out(round));
+    pub fn get(&self, round: u64) -> Cow<'_, Round> {
+        let work_out = || Round::new(self.schedule, round, self.problem);
+        match self.cache.get(round as usize) {
+            Some(cached) => Cow::Borrowed(cached.get_or_init(work_out)),
+            None => Cow::Owned(work_out()),
         }
-        *spare = self.work_out(round);
-        spare
+    }
+}
+
+/// Who shares a bin with each worker. Its size does not depend on the number of bins.
+#[derive(Clone)]
+pub(super) struct Round {
+    groups: Vec<Group>,
+    /// For each worker, where its bin's workers and elements are among the groups.
+    bins: Vec<[Range<u32>; 2]>,
+}
+
+impl Round {
+    pub fn bytes(problem: Problem) -> u64 {
+        32 * u64::from(problem.w()) + 16 * problem.elements() + 128
     }
 
     #[cold]
-    fn work_out(&self, round: u64) -> Vec<u16> {
-        let (w, n) = (self.problem.workers(), self.problem.elements() as usize);
-        let items: Vec<u64> = (0..w.max(n) as u64).collect();
-        let mut bins = vec![0; w + n];
-        self.schedule
-            .place(round, Side::Workers, &items[..w], &mut bins[..w]);
-        self.schedule
-            .place(round, Side::Elements, &items[..n], &mut bins[w..]);
-        let mut leaders: Vec<(u32, u16)> = bins[..w].iter().copied().zip(0..u16::MAX).collect();
-        leaders.sort_unstable();
-        let label =
-            |&bin: &u32| match leaders.get(leaders.partition_point(|&(other, _)| other < bin)) {
-                Some(&(found, worker)) if found == bin => worker,
-                _ => w as u16,
-            };
-        bins.iter().map(label).collect()
+    fn new(schedule: &dyn Schedule, round: u64, problem: Problem) -> Self {
+        let mut groups = Vec::new();
+        let mut bins = vec![[0..0, 0..0]; problem.workers()];
+        let [workers, elements] = [
+            (Side::Workers, problem.w().into()),
+            (Side::Elements, problem.elements()),
+        ]
+        .map(|(side, count)| {
+            let (items, mut bins): (Vec<u64>, _) = ((0..count).collect(), vec![0; count as usize]);
+            schedule.place(round, side, &items, &mut bins);
+            let mut by_bin: Vec<(u32, u32)> = bins.into_iter().zip(0..).collect();
+            by_bin.sort_unstable();
+            by_bin
+        });
+        for mates in workers.chunk_by(|a, b| a.0 == b.0) {
+            let bin = mates[0].0;
+            let elements = &elements[elements.partition_point(|item| item.0 < bin)
+                ..elements.partition_point(|item| item.0 <= bin)];
+            let ranges = [mates, elements].map(|items| {
+                let start = groups.len() as u32;
+                groups.extend(
+                    items
+                        .chunk_by(|a, b| a.1 / 64 == b.1 / 64)
+                        .map(|items| Group {
+                            word: items[0].1 as usize / 64,
+                            members: items.iter().map(|item| 1 << (item.1 % 64)).sum(),
+                        }),
+                );
+                start..groups.len() as u32
+            });
+            for &(_, worker) in mates {
+                bins[worker as usize] = ranges.clone();
+            }
+        }
+        groups.shrink_to_fit();
+        Self { groups, bins }
+    }
+
+    /// The workers and the elements in `worker`'s bin.
+    #[inline(always)]
+    pub fn bin_of(&self, worker: usize) -> (&[Group], &[Group]) {
+        let [workers, elements] = &self.bins[worker];
+        (
+            &self.groups[workers.start as usize..workers.end as usize],
+            &self.groups[elements.start as usize..elements.end as usize],
+        )
     }
 }

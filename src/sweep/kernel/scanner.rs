@@ -75,9 +75,7 @@ impl<'a, S: Simd> Sliced<'a, S> {
             Function::Construction(_) => {
                 let rows =
                     problem.slots() * u64::from(problem.w()) * entry_bits(problem.t()) as u64;
-                // Each plane of the matcher comes with indices, labels and room for their lists to grow.
-                (rows + Batch::<S>::planes(problem)) * plane
-                    + Matcher::<S>::planes(problem) * (plane + 96)
+                (rows + Batch::<S>::planes(problem)) * plane + Matcher::<S>::bytes(problem)
             }
         }
     }
@@ -124,7 +122,7 @@ impl<'a, S: Simd> Sliced<'a, S> {
                 let (batch, _) = self.evaluator.get_or_insert_with(|| {
                     (
                         Batch::new(simd, self.problem),
-                        Matcher::new(simd, self.problem),
+                        Matcher::new(simd, self.problem, self.narrow.into()),
                     )
                 });
                 simd.vectorize(
@@ -133,7 +131,7 @@ impl<'a, S: Simd> Sliced<'a, S> {
                 );
                 let checked = with_width!(simd, bits, B => self.evaluate::<B>(program))?;
                 if checked.stranded && self.narrow {
-                    self.narrow = false;
+                    (self.narrow, self.evaluator) = (false, None);
                     return self.fill_rows(cores);
                 }
                 Ok(checked)
@@ -147,7 +145,6 @@ impl<'a, S: Simd> Sliced<'a, S> {
         let Some((batch, matcher)) = &mut self.evaluator else {
             return Ok(checked);
         };
-        matcher.base = self.narrow.into();
         for (slot, row) in (0..).zip(
             self.rows
                 .as_chunks_mut::<B>()
