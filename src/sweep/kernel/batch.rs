@@ -19,8 +19,9 @@ pub(super) struct Batch<S: Simd> {
     depth: Vec<u32>,
     /// The copies of each task in the core being loaded.
     count: Vec<u32>,
-    /// The (task, copy) of each plane that is not empty, ascending.
+    /// The (task, copy) of each plane that is not empty, and those planes again, close together in the cache.
     present: Vec<(u32, u32)>,
+    packed: Vec<Plane<S>>,
     /// On sets, the lanes in which each task is in the core or has had its slot.
     spent: Vec<Plane<S>>,
     /// The lanes whose core has no task below the next slot's.
@@ -29,7 +30,7 @@ pub(super) struct Batch<S: Simd> {
 
 impl<S: Simd> Batch<S> {
     pub fn planes(problem: Problem) -> u64 {
-        (problem.copies() + 1) * (u64::from(problem.t()) + 1)
+        (3 * problem.copies() + 1) * (u64::from(problem.t()) + 1)
     }
 
     #[inline(always)]
@@ -43,6 +44,7 @@ impl<S: Simd> Batch<S> {
             depth: vec![0; tasks],
             count: vec![0; tasks],
             present: Vec::new(),
+            packed: Vec::new(),
             spent: Vec::new(),
             nothing_below: empty,
         }
@@ -133,6 +135,7 @@ impl<S: Simd> Batch<S> {
         self.used = Plane::leading(self.simd, lanes);
         self.nothing_below = self.used;
         self.present.clear();
+        self.packed.clear();
         for (task, &depth) in (0..).zip(&self.depth) {
             for copy in 0..depth {
                 let (plane, mut carry) =
@@ -143,6 +146,7 @@ impl<S: Simd> Batch<S> {
                     carry = (flips >> 63).wrapping_neg();
                 }
                 self.present.push((task, copy));
+                self.packed.push(*plane);
             }
         }
         if self.problem.domain() == Domain::Sets {
@@ -174,8 +178,8 @@ impl<S: Simd> Batch<S> {
             return self.nothing_below;
         }
 
-        for &(task, copy) in &self.present {
-            matcher.push(task, copy + u32::from(task == added), self.held(task, copy));
+        for (&(task, copy), &lanes) in self.present.iter().zip(&self.packed) {
+            matcher.push(task, copy + u32::from(task == added), lanes);
         }
         matcher.push(added, 0, self.used);
         owned

@@ -19,7 +19,7 @@ pub(super) struct Choice<S: Simd, const B: usize> {
     simd: S,
     /// The lanes that still want an element.
     pub open: Plane<S>,
-    /// The bits of the code that each of the others took.
+    /// The bits of the code that each of the others took. Open and unwanting lanes hold nothing meaningful.
     pub code: [Plane<S>; B],
 }
 
@@ -36,14 +36,25 @@ impl<S: Simd, const B: usize> Choice<S, B> {
     /// Offers an element, and returns the lanes that it stays unmatched in.
     #[inline(always)]
     pub fn offer(&mut self, code: u32, unmatched: &mut Plane<S>) -> Plane<S> {
-        let taken = *unmatched & self.open;
-        let left = *unmatched ^ taken;
-        self.open ^= taken;
-        *unmatched = left;
+        // Every open lane notes the code, and the lanes that have the element stop noting: one operation a bit.
         for bit in 0..B {
             let spread = SPREAD[(code >> (bit / 8 * 8)) as u8 as usize][bit % 8];
-            self.code[bit] |= taken & Plane::splat(self.simd, spread);
+            self.code[bit] =
+                (self.open & Plane::splat(self.simd, spread)) | (self.code[bit] & !self.open);
         }
+        let had = *unmatched;
+        let left = had & !self.open;
+        *unmatched = left;
+        self.open &= !had;
         left
+    }
+
+    /// Gives one worker, who was `wanting`, the whole choice.
+    #[inline(always)]
+    pub fn give(self, wanting: &mut Plane<S>, code: &mut [Plane<S>; B]) {
+        for bit in 0..B {
+            code[bit] = self.code[bit] & *wanting & !self.open;
+        }
+        *wanting = self.open;
     }
 }

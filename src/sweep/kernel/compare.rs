@@ -104,38 +104,64 @@ impl<'a, S: Simd, const B: usize> Rows<'a, S, B> {
     /// Adds every pair to the summary's histogram.
     #[inline(always)]
     pub fn count(&self, summary: &mut Summary, run: &Run) -> Result<()> {
-        let mut small = [Counter::new(self.simd); SMALL];
+        // At index m, the lanes whose cost has all the bits of m: cheaper to count than each cost.
+        let mut having = [Counter::new(self.simd); SMALL];
         let mut digits = Vec::new();
         let slots = self.planes.len() / self.pitch;
+        let mut small_pairs = self.used.count(self.simd) * (slots * (slots - 1) / 2) as u64;
         let tile = (TILE_BYTES / (self.workers * size_of::<[Plane<S>; B]>())).max(1);
         for first in (0..slots).step_by(tile) {
             run.proceed()?;
             for b in first + 1..slots {
                 for a in first..b.min(first + tile) {
-                    let (low, mut large) = self.small_cost(self.row(a), self.row(b));
-                    for (cost, counter) in small.iter_mut().enumerate() {
-                        if cost <= self.workers {
-                            counter.add(equal(self.used & !large, &low, cost));
-                        }
-                    }
+                    let ([mut ones, mut twos, mut fours], large) =
+                        self.small_cost(self.row(a), self.row(b));
                     if large.any() {
                         self.exact_cost(a, b, &mut digits);
-                        for cost in SMALL..=self.workers {
-                            let lanes = equal(large, &digits, cost);
-                            summary.count(cost, lanes.count(self.simd));
-                            large ^= lanes;
-                            if !large.any() {
-                                break;
-                            }
-                        }
+                        small_pairs -= self.count_large(large, &digits, summary);
+                        (ones, twos, fours) = (ones & !large, twos & !large, fours & !large);
+                    }
+                    having[1].add(ones);
+                    having[2].add(twos);
+                    having[3].add(ones & twos);
+                    having[4].add(fours);
+                    if self.workers > 4 {
+                        having[5].add(fours & ones);
+                        having[6].add(fours & twos);
+                        having[7].add(fours & ones & twos);
                     }
                 }
             }
         }
-        for (cost, counter) in small.into_iter().enumerate() {
-            summary.count(cost, counter.total());
+        let mut exactly = [0; SMALL];
+        for cost in (0..SMALL).rev() {
+            let higher: u64 = (cost + 1..SMALL)
+                .filter(|other| other & cost == cost)
+                .map(|other| exactly[other])
+                .sum();
+            exactly[cost] = if cost == 0 {
+                small_pairs
+            } else {
+                having[cost].total()
+            } - higher;
+            summary.count(cost, exactly[cost]);
         }
         Ok(())
+    }
+
+    /// Adds the `large` lanes to the histogram, and returns how many they are.
+    #[inline(always)]
+    fn count_large(&self, mut large: Plane<S>, digits: &[Plane<S>], summary: &mut Summary) -> u64 {
+        let total = large.count(self.simd);
+        for cost in SMALL..=self.workers {
+            let lanes = equal(large, digits, cost);
+            summary.count(cost, lanes.count(self.simd));
+            large ^= lanes;
+            if !large.any() {
+                break;
+            }
+        }
+        total
     }
 
     /// The first lane that has a pair of this cost.

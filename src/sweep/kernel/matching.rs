@@ -100,7 +100,7 @@ impl<S: Simd> Matcher<S> {
                     }
                 }
             }
-            (*self.workers.unmatched(worker), *code) = (choice.open, choice.code);
+            choice.give(self.workers.unmatched(worker), code);
         }
     }
 
@@ -130,7 +130,7 @@ impl<S: Simd> Matcher<S> {
                     break;
                 }
             }
-            (*self.workers.unmatched(worker), *code) = (choice.open, choice.code);
+            choice.give(self.workers.unmatched(worker), code);
         }
     }
 
@@ -193,16 +193,34 @@ impl<S: Simd> Matcher<S> {
     #[inline(always)]
     fn play<const B: usize>(&mut self, round: &Round, playing: Plane<S>, row: &mut Row<S, B>) {
         for word in 0..self.waiting.len() {
-            while let Some(bit) = ones(self.waiting[word]).next() {
-                let (workers, elements) = round.bin_of(64 * word + bit);
-                for group in workers {
-                    self.waiting[group.word] &= !group.members;
-                }
-                if elements.iter().fold(0, |any, group| {
+            let mut waiting = self.waiting[word];
+            while let Some(bit) = ones(waiting).next() {
+                let bin = round.bin_of(64 * word + bit);
+                waiting &= !bin.mates;
+                let (workers, elements) = round.groups(bin);
+                let occupied = elements.iter().fold(0, |any, group| {
                     any | group.members & self.elements.live[group.word]
-                }) != 0
-                {
-                    self.match_bin(workers, elements, playing, row);
+                }) != 0;
+                // The two arms do the same, but the first is compiled without the loops over groups.
+                if workers.len() == 1 {
+                    if occupied {
+                        self.match_bin(
+                            &[Group {
+                                word,
+                                members: bin.mates,
+                            }],
+                            elements,
+                            playing,
+                            row,
+                        );
+                    }
+                } else {
+                    workers
+                        .iter()
+                        .for_each(|group| self.waiting[group.word] &= !group.members);
+                    if occupied {
+                        self.match_bin(workers, elements, playing, row);
+                    }
                 }
             }
         }

@@ -1,10 +1,9 @@
 //! A construction's hash values, tabulated on first use and shared by all threads.
 
 use std::borrow::Cow;
-use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::side::Group;
+use super::side::{Group, ones};
 use crate::Problem;
 use crate::function::random_permutation::preference;
 use crate::function::rounds::{Schedule, Side};
@@ -83,19 +82,27 @@ impl Rounds<'_> {
 #[derive(Clone)]
 pub(super) struct Round {
     groups: Vec<Group>,
-    /// For each worker, where its bin's workers and elements are among the groups.
-    bins: Vec<[Range<u32>; 2]>,
+    /// Each worker's bin.
+    bins: Vec<Bin>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Bin {
+    /// Its workers in this worker's word: all of them, unless w is over 64.
+    pub mates: u64,
+    /// Where its groups of workers start, where its groups of elements start, and where those end.
+    bounds: [u32; 3],
 }
 
 impl Round {
     pub fn bytes(problem: Problem) -> u64 {
-        32 * u64::from(problem.w()) + 16 * problem.elements() + 128
+        40 * u64::from(problem.w()) + 16 * problem.elements() + 128
     }
 
     #[cold]
     fn new(schedule: &dyn Schedule, round: u64, problem: Problem) -> Self {
         let mut groups = Vec::new();
-        let mut bins = vec![[0..0, 0..0]; problem.workers()];
+        let mut bins = vec![Bin::default(); problem.workers()];
         let [workers, elements] = [
             (Side::Workers, problem.w().into()),
             (Side::Elements, problem.elements()),
@@ -111,7 +118,7 @@ impl Round {
             let bin = mates[0].0;
             let elements = &elements[elements.partition_point(|item| item.0 < bin)
                 ..elements.partition_point(|item| item.0 <= bin)];
-            let ranges = [mates, elements].map(|items| {
+            let [first, second] = [mates, elements].map(|items| {
                 let start = groups.len() as u32;
                 groups.extend(
                     items
@@ -121,23 +128,33 @@ impl Round {
                             members: items.iter().map(|item| 1 << (item.1 % 64)).sum(),
                         }),
                 );
-                start..groups.len() as u32
+                start
             });
-            for &(_, worker) in mates {
-                bins[worker as usize] = ranges.clone();
+            for group in &groups[first as usize..second as usize] {
+                for bit in ones(group.members) {
+                    bins[64 * group.word + bit] = Bin {
+                        mates: group.members,
+                        bounds: [first, second, groups.len() as u32],
+                    };
+                }
             }
         }
         groups.shrink_to_fit();
         Self { groups, bins }
     }
 
-    /// The workers and the elements in `worker`'s bin.
     #[inline(always)]
-    pub fn bin_of(&self, worker: usize) -> (&[Group], &[Group]) {
-        let [workers, elements] = &self.bins[worker];
+    pub fn bin_of(&self, worker: usize) -> Bin {
+        self.bins[worker]
+    }
+
+    /// The workers and the elements in a bin.
+    #[inline(always)]
+    pub fn groups(&self, bin: Bin) -> (&[Group], &[Group]) {
+        let [workers, elements, end] = bin.bounds;
         (
-            &self.groups[workers.start as usize..workers.end as usize],
-            &self.groups[elements.start as usize..elements.end as usize],
+            &self.groups[workers as usize..elements as usize],
+            &self.groups[elements as usize..end as usize],
         )
     }
 }
