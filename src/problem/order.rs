@@ -96,6 +96,9 @@ impl Order {
         ranks: Range<u64>,
         mut visit: impl FnMut(u64, &[u32]) -> Result<(), E>,
     ) -> Result<(), E> {
+        if ranks.is_empty() {
+            return Ok(());
+        }
         let mut sequence = self.unrank(ranks.start);
         for rank in ranks {
             visit(rank, &sequence)?;

@@ -132,7 +132,13 @@ impl Job for Sweep<'_> {
         let mut seen = Sightings::default();
         move |cores| {
             let (before, range) = (seen, cores.start / summary::range_length(self.counts.cores));
-            let summary = scanner.scan(cores, &mut seen)?;
+            // A lone state belongs to the last core, and on sets there can be a million before it.
+            let first = if self.counts.states == 1 {
+                cores.end.min(self.counts.cores - 1)
+            } else {
+                cores.start
+            };
+            let summary = scanner.scan(first..cores.end, &mut seen)?;
             let mut findings = Findings {
                 ranges: [(range, summary)].into(),
                 ..Findings::default()

@@ -161,7 +161,9 @@ fn every_kernel_matches_the_naive_definition() {
             .map_or("SKIPPED, this processor lacks it".to_owned(), |cases| {
                 format!("ran {cases} cases")
             });
-        writeln!(std::io::stderr(), "kernel {kernel}: {outcome}").unwrap();
+        std::io::stderr()
+            .write_all(format!("kernel {kernel}: {outcome}\n").as_bytes())
+            .unwrap();
     }
     assert!(
         ran["portable"] > 300 && failing > 20 && large > 20,
@@ -241,6 +243,24 @@ fn rounds_past_the_cache_give_the_same_result() {
     let problem = Problem::new(3, 4, Domain::Multisets).unwrap();
     let bins = [vec![u32::MAX; 1 << 14], vec![3, 2, 2, 1]].concat();
     let function = Function::Construction(Construction::listed_bins(problem, 5, &bins).unwrap());
+    let report = verify(&function, None, &Run::for_tests()).unwrap();
+    assert_eq!(
+        (
+            report.failing_states,
+            report.failure,
+            report.histogram,
+            report.witness
+        ),
+        naive(&function)
+    );
+}
+
+#[test]
+fn bins_that_span_many_words_give_the_same_result() {
+    let problem = Problem::new(2200, 2, Domain::Multisets).unwrap();
+    let function = Function::Construction(
+        Construction::listed_bins(problem, 5, &[1 << 12, 900, 300, 2, 1, 3, 1]).unwrap(),
+    );
     let report = verify(&function, None, &Run::for_tests()).unwrap();
     assert_eq!(
         (

@@ -49,7 +49,9 @@ pub fn skip(what: &str) {
         std::env::var_os("WTA_TEST_ALL").is_none(),
         "WTA_TEST_ALL is set, but: {what}"
     );
-    writeln!(std::io::stderr(), "SKIPPED: {what}").unwrap();
+    std::io::stderr()
+        .write_all(format!("SKIPPED: {what}\n").as_bytes())
+        .unwrap();
 }
 
 pub fn installed(program: &str) -> bool {

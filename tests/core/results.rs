@@ -139,6 +139,7 @@ fn extreme_shapes_work() {
         ("--w 1 --t 5000", 12_497_500, 1),
         ("--w 300 --t 301 --domain sets", 45_150, 300),
         ("--w 70000 --t 1", 0, 0),
+        ("--w 70000 --t 70000 --domain sets", 0, 0),
     ] {
         let result = scratch
             .run(&format!("{size} --algo sorted --json --no-certificate"))
