@@ -56,6 +56,7 @@ pub(super) fn report(
     job: &impl Job,
     problem: Problem,
     span: Range<u64>,
+    (asking_seconds, asking_bytes): (f64, u64),
     run: &Run,
     output: Output,
 ) -> Result<Verdict> {
@@ -75,8 +76,11 @@ pub(super) fn report(
     })?;
     let chunks = units.div_ceil((job.chunk_end(span.start) - span.start).max(1));
     let threads = (run.threads().min(job.threads()) as u64).min(chunks).max(1);
-    let seconds = each * units as f64 / threads as f64;
-    let (bytes, (unit, weight)) = (job.bytes() + crate::run::OVERHEAD, job.measure());
+    let seconds = asking_seconds + each * units as f64 / threads as f64;
+    let (bytes, (unit, weight)) = (
+        asking_bytes + job.bytes() + crate::run::OVERHEAD,
+        job.measure(),
+    );
 
     let json = serde_json::json!({
         "w": problem.w(), "t": problem.t(), "domain": problem.domain(), "states": counts.states, "pairs": counts.pairs,

@@ -6,32 +6,36 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
+use super::function::FunctionArgs;
 use super::output::Output;
 use super::resources::seconds;
 use super::signing::{Signing, file_or_in_folder, stem};
 use super::{dry_run, show};
-use crate::certificate::Destination;
+use crate::certificate::{Destination, atomic};
 use crate::function::Function;
 use crate::job::part::{Part, Signed};
 use crate::job::{self, Checkpoint, Identity, Job, Prefix, Shard, Tally};
 use crate::run::Run;
-use crate::{Error, Result, Verdict};
+use crate::{Construction, Domain, Error, Result, Verdict};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Long runs")]
 pub(super) struct Long {
     /// Save progress in this file or folder, and resume from it
     #[arg(long, value_name = "FILE")]
-    pub checkpoint: Option<PathBuf>,
+    checkpoint: Option<PathBuf>,
     /// How often to save
     #[arg(long, value_name = "SECONDS", default_value = "3", value_parser = seconds, requires = "checkpoint")]
     checkpoint_every: Duration,
     /// Do one share, for `merge` to join: K/N, or auto under Slurm or mpirun; auto:1-100 names a resubmitted array
     #[arg(long, value_name = "K/N", value_parser = shard_from)]
-    pub shard: Option<Shard>,
+    shard: Option<Shard>,
     /// Print the size, the memory and an estimate of the time, and verify nothing
     #[arg(long)]
-    pub dry_run: bool,
+    dry_run: bool,
+    /// In a dry run, the seconds and bytes that asking a program for every state would add.
+    #[arg(skip)]
+    asking: (f64, u64),
 }
 
 pub(super) fn shard_from(text: &str) -> Result<Shard> {
@@ -117,6 +121,16 @@ pub(super) struct Work<'a, J> {
     pub run: &'a Run,
 }
 
+/// Neither file need exist yet.
+fn same_file(a: &Path, b: &Path) -> bool {
+    let resolve = |path: &Path| {
+        path.canonicalize()
+            .or_else(|_| std::path::absolute(path))
+            .ok()
+    };
+    resolve(a) == resolve(b)
+}
+
 /// The name of a job's files.
 pub(super) fn job_stem(job: &Identity) -> Result<String> {
     let prefix = if job.kind == "sweep" {
@@ -128,6 +142,40 @@ pub(super) fn job_stem(job: &Identity) -> Result<String> {
 }
 
 impl Long {
+    /// The function, once it is known that there is somewhere to write: a program can take hours to answer.
+    pub fn load(
+        &mut self,
+        function: &FunctionArgs,
+        domain: Domain,
+        signing: &Signing,
+        run: &Run,
+        output: Output,
+    ) -> Result<Function> {
+        if !self.dry_run {
+            let folder = Path::new(".");
+            let out = (!signing.no_certificate).then(|| signing.out.as_deref().unwrap_or(folder));
+            for given in out.into_iter().chain(self.checkpoint.as_deref()) {
+                let path = file_or_in_folder(given, "probe")?;
+                if function
+                    .table
+                    .as_ref()
+                    .is_some_and(|table| same_file(table, &path))
+                {
+                    return Err(Error::Input(format!(
+                        "cannot write {}: it is the table being read",
+                        path.display()
+                    )));
+                }
+                atomic::probe(&path)?;
+            }
+        } else if let Some((problem, seconds, bytes)) = function.estimate(domain, run)? {
+            self.asking = (seconds, bytes);
+            // The pass itself takes about as long on any function.
+            return Construction::sorted(problem).map(Function::Construction);
+        }
+        function.load(domain, run, output)
+    }
+
     pub fn run<J: Job<Tally: Conclude>>(
         &self,
         work: Work<J>,
@@ -145,7 +193,7 @@ impl Long {
             .map_or(0..job.units(), |shard| shard.span(job.units()));
         let problem = function.problem();
         if self.dry_run {
-            return dry_run::report(job, problem, span, run, output);
+            return dry_run::report(job, problem, span, self.asking, run, output);
         }
 
         let (w, t, domain) = (problem.w(), problem.t(), problem.domain());
@@ -233,9 +281,7 @@ impl Long {
         checkpoint: Option<&Path>,
     ) -> Result<()> {
         let path = &destination.path;
-        if checkpoint.is_some_and(|checkpoint| {
-            std::path::absolute(checkpoint).ok() == std::path::absolute(path).ok()
-        }) {
+        if checkpoint.is_some_and(|checkpoint| same_file(checkpoint, path)) {
             return Err(Error::Input(format!(
                 "--out and --checkpoint both name {}",
                 path.display()

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 use super::output::Output;
 use super::progress::Bar;
@@ -62,8 +62,21 @@ impl Resources {
     }
 }
 
+/// A closed terminal should save the checkpoint and end child processes, but a run under `nohup` must go on.
+fn hangup_would_kill() -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status
+        .lines()
+        .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    ignored.is_some_and(|ignored| ignored >> (SIGHUP - 1) & 1 == 0)
+}
+
 fn stop_on_signals(interrupted: Arc<AtomicBool>) -> std::io::Result<()> {
-    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM])?;
+    let mut signals = signal_hook::iterator::Signals::new(
+        [SIGINT, SIGTERM]
+            .into_iter()
+            .chain(hangup_would_kill().then_some(SIGHUP)),
+    )?;
     std::thread::Builder::new().spawn(move || {
         let mut first = None;
         for signal in &mut signals {

@@ -29,9 +29,15 @@ pub(super) struct Args {
     long: Long,
 }
 
-pub(super) fn run(args: Args) -> Result<Verdict> {
+pub(super) fn run(mut args: Args) -> Result<Verdict> {
     let run = args.resources.start(args.output)?;
-    let function = args.function.load(Domain::Multisets, &run, args.output)?;
+    let function = args.long.load(
+        &args.function,
+        Domain::Multisets,
+        &args.signing,
+        &run,
+        args.output,
+    )?;
     let work = Work {
         job: &Sweep::new(&function, &run)?,
         function: &function,

@@ -30,10 +30,14 @@ fn under_way(scratch: &Scratch, words: &str) -> Child {
         .command(&format!("{words} --checkpoint ck --checkpoint-every 0"))
         .spawn()
         .unwrap();
+    await_save(scratch, &mut child, before);
+    child
+}
+
+fn await_save(scratch: &Scratch, child: &mut Child, before: u64) {
     while position(scratch, "ck") == before && child.try_wait().unwrap().is_none() {
         sleep(Duration::from_millis(1));
     }
-    child
 }
 
 fn stop(child: Child, signal: Signal) -> Ran {
@@ -239,4 +243,31 @@ fn a_stored_checkpoint_of_format_1_resumes() {
         .says("resuming at");
     scratch.run(&format!("{job} --out whole.json")).exits(0);
     assert_eq!(scratch.read("resumed.json"), scratch.read("whole.json"));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_hangup_stops_a_run_unless_it_is_ignored() {
+    for (option, status) in [
+        ("--default-signal=HUP", Some(3)),
+        ("--ignore-signal=HUP", None),
+    ] {
+        let scratch = Scratch::new();
+        let words = format!("{ENDLESS} --checkpoint ck --checkpoint-every 0");
+        let mut child = scratch
+            .program("env")
+            .args([option, PROGRAM])
+            .args(words.split(' '))
+            .spawn()
+            .unwrap();
+        // Many more saves after the signal show that the run went on.
+        for save in 0..50 {
+            await_save(&scratch, &mut child, position(&scratch, "ck"));
+            if save == 0 {
+                kill_process(Pid::from_child(&child), Signal::HUP).unwrap();
+            }
+        }
+        child.kill().unwrap();
+        assert_eq!(child.wait().unwrap().code(), status);
+    }
 }

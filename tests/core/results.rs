@@ -247,3 +247,17 @@ fn a_dry_run_gives_sizes_and_no_verdict() {
     );
     assert!(plan.get("verdict").is_none() && scratch.list(".").is_empty());
 }
+
+#[test]
+fn a_dry_run_asks_a_program_for_a_sample_only() {
+    let scratch = Scratch::new();
+    let plan = Ran::of(
+        scratch
+            .command("--w 8 --t 30 --dry-run --json --exec")
+            .arg("tee -a asked"),
+    )
+    .exits(0)
+    .json();
+    assert_eq!(plan["states"], 38_608_020);
+    assert!(scratch.read("asked").lines().count() < 4_000_000);
+}

@@ -239,3 +239,38 @@ fn stored_parts_of_format_1_merge() {
     scratch.run(&format!("{JOB} --out whole.json")).exits(0);
     assert_eq!(scratch.read("merged.json"), scratch.read("whole.json"));
 }
+
+#[test]
+fn a_table_travels_with_its_parts() {
+    let scratch = Scratch::new();
+    scratch
+        .run("export --w 4 --t 9 --algo balls-to-bins --out mine.csv")
+        .exits(0);
+    scratch
+        .run("--table mine.csv --out ./mine.csv")
+        .exits(2)
+        .says("the table being read");
+    for k in 1..=3 {
+        scratch
+            .run(&format!("--table mine.csv --shard {k}/3 --out parts/"))
+            .exits(0);
+    }
+    scratch.run("merge parts --out merged/").exits(0);
+    scratch.run("check merged").exits(0);
+    scratch.run("--table mine.csv --out whole/").exits(0);
+    let names = scratch.list("whole");
+    assert_eq!(scratch.list("merged"), names);
+    for name in names.iter().filter(|name| !name.ends_with(".minisig")) {
+        assert_eq!(
+            scratch.read(&format!("merged/{name}")),
+            scratch.read(&format!("whole/{name}"))
+        );
+    }
+
+    let table = names.iter().find(|name| name.ends_with(".csv")).unwrap();
+    scratch.write(&format!("parts/{table}"), "worker1\n");
+    scratch
+        .run("merge parts")
+        .exits(2)
+        .says("undamaged copy of the table");
+}
