@@ -131,7 +131,11 @@ impl<'a, const FIRST: bool> Scanner<'a, FIRST> {
     /// Keeps the candidates whose current face has the set's colour, and says whether any is left.
     fn sieve(&mut self, code: u16, added: &Range<u32>) -> Result<bool> {
         let Search {
-            sets, cache, run, ..
+            sets,
+            cache,
+            shortcut,
+            run,
+            ..
         } = self.search;
         let exact = colour::is_exact(*sets);
         // Faces that differ only in their first task have consecutive ranks.
@@ -148,6 +152,19 @@ impl<'a, const FIRST: bool> Scanner<'a, FIRST> {
             let window = row.and_then(|(cache, first)| {
                 cache.window(first + (index * WINDOW) as u64, &mut self.painter)
             });
+            let painted;
+            let window = match window {
+                None if shortcut.is_some() => {
+                    // Past the cache, a stretch of a row still costs little more than one set.
+                    let (low, high) = (word.trailing_zeros() as usize, word.ilog2() as usize);
+                    let mut codes = [UNCOLOURED; WINDOW];
+                    self.face[0] = (index * WINDOW + low + 1) as u32;
+                    self.painter.row(&mut self.face, &mut codes[low..=high]);
+                    painted = codes;
+                    Some(&painted)
+                }
+                window => window,
+            };
             if let Some(window) = window {
                 *word &= cache::matches(window, code);
             }

@@ -46,6 +46,9 @@ fn cut_up<const FIRST: bool>(
     if random.bool() {
         search.cache = Cache::new(search.sets, random.u64(..12_000));
     }
+    if random.u8(..4) == 0 {
+        search.shortcut = None;
+    }
     let (mut worker, mut found, mut start) = (search.worker(), Found::default(), 0);
     while start < search.units() && !search.settled(&found) {
         let end = search.units().min(start + random.u64(1..400));
