@@ -5,6 +5,7 @@ mod bounds;
 mod disperser;
 mod embedding;
 mod hash;
+mod optimum;
 mod permutation;
 mod ramsey;
 mod record;
@@ -29,7 +30,7 @@ const MAX_STEPS: f64 = 1e12;
 const MAX_UNNAMED_STEPS: f64 = 2e10;
 
 /// In the order of the certificate.
-pub(crate) const CLAIMS: [Claim; 28] = [
+pub(crate) const CLAIMS: [Claim; 31] = [
     basics::SORTED_COST,
     basics::PAIR_COUNTS,
     basics::MULTISET_REDUCTION,
@@ -54,6 +55,9 @@ pub(crate) const CLAIMS: [Claim; 28] = [
     ramsey::TRIANGLE,
     ramsey::SHIFT_GRAPHS,
     ramsey::THRESHOLD,
+    optimum::TWO_NEEDED,
+    optimum::TWO_SUFFICES,
+    optimum::THREE_NEEDED,
     ramsey::FOUR_NEEDED,
     embedding::LOWER,
     embedding::UPPER,
@@ -204,8 +208,8 @@ impl Planned {
             .then(|| format!("The range {range} holds no case."));
         let notes: Vec<String> = [
             empty,
-            claim.note.map(str::to_owned),
             note,
+            claim.note.map(str::to_owned),
             self.kept.clone(),
         ]
         .into_iter()

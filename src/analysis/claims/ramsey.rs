@@ -186,7 +186,8 @@ pub(super) const FOUR_NEEDED: Claim = Claim {
     side_condition: Some("It needs w >= 4, since no cost exceeds w."),
     note: Some(
         "The paper does not give the tower's entries, so the figures are for the least one, of twos, and only show the scale. \
-         Even that gives 10^22 states at w = 5, and a lower bound must rule out every function on them.",
+         Even that gives 10^22 states at w = 5, and a lower bound must rule out every function on them. \
+         Cost 4 is in fact forced much sooner: `optimum --w 5 --t 8` proves it there.",
     ),
     figures: &[("w4_tasks", Fold::Sum), ("w5_tasks", Fold::Sum)],
     check: four_needed,

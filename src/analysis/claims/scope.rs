@@ -76,7 +76,12 @@ impl Range {
 
     /// The sum of `steps` over the sizes and the seeds.
     pub(super) fn steps(self, domain: Domain, steps: impl Fn(Problem) -> f64) -> f64 {
-        self.sizes(domain).map(steps).sum::<f64>() * f64::from(self.seeds.max(1))
+        // A hopeless range is given up early, since it can have a million sizes.
+        let add = |sum: f64, problem| Some(sum + steps(problem)).filter(|&sum| sum < 1e19);
+        self.sizes(domain)
+            .try_fold(0.0, add)
+            .unwrap_or(f64::INFINITY)
+            * f64::from(self.seeds.max(1))
     }
 
     pub(super) fn balls_to_bins(self) -> impl Iterator<Item = Algo> {

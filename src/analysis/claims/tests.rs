@@ -231,3 +231,43 @@ fn overstated_constants_are_refuted() {
         assert_refuted(row(Claim { check, ..claim(id) }, &Subject::REAL));
     }
 }
+
+#[cfg(feature = "sat")]
+#[test]
+fn overstated_bounds_on_the_optimum_are_refuted() {
+    let overstated: [(&str, Check); 3] = [
+        ("cost-two-needed", |scope| optimum::needed(scope, 2, (1, 3))),
+        ("cost-two-suffices", |scope| {
+            optimum::suffices(scope, 2, Range::to(3, 5))
+        }),
+        ("cost-three-needed", |scope| {
+            optimum::needed(scope, 3, (3, 4))
+        }),
+    ];
+    for (id, check) in overstated {
+        assert_refuted(row(Claim { check, ..claim(id) }, &Subject::REAL));
+    }
+}
+
+#[test]
+fn a_row_that_was_not_named_keeps_a_range_it_can_finish() {
+    let planned = plan(&[], Range::to(7, 9)).unwrap();
+    let of = |id| {
+        planned
+            .iter()
+            .find(|planned| planned.claim.id == id)
+            .unwrap()
+    };
+    assert_eq!(
+        (of("sorted-cost").range, of("remainders").range),
+        (Range::to(7, 9), Range::to(3, 4))
+    );
+    assert!(
+        of("remainders")
+            .check(&Run::for_tests())
+            .unwrap()
+            .note
+            .unwrap()
+            .contains("default range is kept")
+    );
+}
