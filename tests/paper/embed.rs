@@ -199,3 +199,38 @@ fn a_silent_pipe_does_not_outlast_the_time_limit() {
     let _open = child.stdin.take();
     assert_eq!(child.wait().unwrap().code(), Some(3));
 }
+
+#[test]
+fn tables_and_programs_embed_too_and_are_never_overwritten() {
+    let scratch = Scratch::new();
+    scratch.write("table.csv", "worker1,worker2\n1,2\n3,1\n2,3\n");
+    scratch.write("vectors", "101\n");
+    assert_eq!(
+        scratch
+            .run("embed vectors --table table.csv")
+            .exits(0)
+            .stdout,
+        "3 1\n"
+    );
+    assert_eq!(
+        scratch
+            .run("embed vectors --w 2 --t 3 --exec cat")
+            .exits(0)
+            .stdout,
+        "1 3\n"
+    );
+    assert_eq!(
+        crate::certified(&scratch, "distortion --table table.csv", 0)["form"],
+        "binary"
+    );
+    for words in [
+        "embed vectors --out vectors",
+        "embed vectors --out table.csv",
+        "distortion --out table.csv",
+    ] {
+        scratch
+            .run(&format!("{words} --table table.csv"))
+            .exits(2)
+            .says("is being read");
+    }
+}

@@ -44,9 +44,15 @@ pub(in crate::cli) struct Args {
     long: Long,
 }
 
-pub(super) fn run(args: Args) -> Result<Verdict> {
+pub(super) fn run(mut args: Args) -> Result<Verdict> {
     let run = args.resources.start(args.output)?;
-    let function = args.function.load(Domain::Sets, &run, args.output)?;
+    let function = args.long.load(
+        &args.function,
+        Domain::Sets,
+        &args.signing,
+        &run,
+        args.output,
+    )?;
     match (args.least_t, args.first) {
         (true, _) => least_t(function, &args, &run),
         (_, true) => search::<true>(&function, &args, &run),

@@ -266,6 +266,9 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
             "--json cannot hold the raw bytes of --format packed".into(),
         ));
     }
+    for input in [&args.input, &args.function.table] {
+        super::spare(input.as_deref(), args.out.as_deref())?;
+    }
     let run = args.resources.start(args.output)?;
     let oracle = args.function.oracle(Domain::Multisets, &run, args.output)?;
     let file = args

@@ -5,7 +5,9 @@ mod cliques;
 mod distortion;
 mod embed;
 
-use crate::{Result, Verdict};
+use std::path::Path;
+
+use crate::{Error, Result, Verdict};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -13,6 +15,17 @@ pub(super) enum Command {
     Claims(claims::Args),
     Embed(embed::Args),
     Distortion(distortion::Args),
+}
+
+/// Refuses an `--out` that would replace a file that the command reads.
+fn spare(input: Option<&Path>, out: Option<&Path>) -> Result<()> {
+    let resolve = |path: Option<&Path>| path?.canonicalize().ok();
+    match out {
+        Some(path) if resolve(out).is_some() && resolve(out) == resolve(input) => Err(
+            Error::Input(format!("cannot write {}: it is being read", path.display())),
+        ),
+        _ => Ok(()),
+    }
 }
 
 pub(super) fn run(command: Command) -> Result<Verdict> {
