@@ -19,7 +19,7 @@ here=$(dirname "$0")
 export WTA_VERIFY=${WTA_VERIFY:-wta-verify}
 
 # Bad arguments are found here, and not by every shard.
-"$WTA_VERIFY" "$@" --dry-run --quiet
+"$WTA_VERIFY" "$@" --checkpoint "$folder/checkpoints/" --dry-run --quiet
 mkdir -p "$folder"/{parts,checkpoints,logs}
 # Slurm reads % in a log's name as a pattern.
 logs=${folder//%/%%}/logs

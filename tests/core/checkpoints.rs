@@ -99,7 +99,7 @@ fn a_violation_found_before_a_stop_is_a_violation() {
 fn runs_killed_at_random_moments_end_in_the_same_certificate() {
     let (scratch, job) = (
         Scratch::new(),
-        "--w 8 --t 20 --algo balls-to-bins --bins 8,7,6,5,4,3,3,2,2,1",
+        "--w 8 --t 20 --algo balls-to-bins --bins 8,6,4,3,2,1",
     );
     scratch.run(&format!("{job} --out whole.json")).exits(1);
     let (mut random, mut kills) = (fastrand::Rng::with_seed(7), 0);

@@ -103,34 +103,30 @@ fn the_batch_script_survives_a_killed_and_requeued_task() {
     let job = "--w 8 --t 30 --algo balls-to-bins";
     let script = format!("\"$SCRIPT\" 2 run {job} --kernel portable --checkpoint-every 0.05");
     let submitted = shell(&scratch, &script).exits(0).stdout;
-    let array = submitted
-        .split_whitespace()
-        .find(|word| word.parse::<u32>().is_ok())
-        .unwrap();
+    let mut jobs = submitted
+        .split(' ')
+        .filter(|word| word.parse::<u32>().is_ok());
+    let array = jobs.next().unwrap();
 
     let checkpoint = "run/checkpoints/balls-to-bins-w8-t30-multisets-seed0-part1of2.wta.checkpoint";
     wait_until("shard 1 has saved some work", || {
         position(&scratch, checkpoint) > 0
     });
-    // Frozen first, so that it cannot finish however slow the controller is.
-    shell(
-        &scratch,
-        &format!("pkill -STOP -f '^{PROGRAM} .*--shard auto:1-2'"),
-    )
-    .exits(0);
-    assert!(
-        !scratch
-            .list("run/parts")
-            .iter()
-            .any(|name| name.contains("part1of2"))
+    let find = format!(
+        "for pid in $(pgrep -f '^{PROGRAM} .*auto:1-2'); do grep -qzx SLURM_ARRAY_TASK_ID=1 /proc/$pid/environ && echo $pid; done"
     );
-    let thaw = format!("pkill -KILL -f '^{PROGRAM} .*--shard auto:1-2'");
-    shell(&scratch, &format!("scontrol requeue {array}; {thaw}; true")).exits(0);
+    let pid: u32 = shell(&scratch, &find).stdout.trim().parse().unwrap();
+    // Frozen first, so that it can neither finish nor save before it is killed.
+    shell(&scratch, &format!("kill -STOP {pid}")).exits(0);
+    assert!(!scratch.list("run/parts").concat().contains("part1of2"));
+    // Held, so that the merge job cannot start between the kill and the requeue.
+    let merge = jobs.next().unwrap();
+    shell(&scratch, &format!("scontrol hold {merge} && kill -KILL {pid} && scontrol requeue {array}_1 && scontrol release {merge}")).exits(0);
     // Slurm holds a requeued job back for two minutes unless told otherwise.
     wait_until("the merge job has run", || {
         shell(
             &scratch,
-            &format!("scontrol update JobId={array} StartTime=now; sleep 1"),
+            &format!("scontrol update JobId={array}_1 StartTime=now; sleep 1"),
         );
         scratch.path("run/certificate.json.minisig").exists()
     });

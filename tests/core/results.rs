@@ -75,7 +75,7 @@ fn assign_takes_any_order_and_any_size_and_reports_an_idle_worker() {
 #[test]
 fn the_certificate_is_the_same_on_any_threads_kernel_and_memory() {
     let scratch = Scratch::new();
-    let function = "--w 7 --t 13 --algo balls-to-bins --bins 7,6,5,4,3,2,2,1";
+    let function = "--w 7 --t 13 --algo balls-to-bins --bins 7,5,3,2,1";
     scratch
         .run(&format!("{function} --out first.json"))
         .exits(1);

@@ -54,7 +54,7 @@ fn any_split_merges_to_the_bytes_of_one_run() {
     for (job, n, status) in [
         (JOB.to_owned(), 1, 0),
         (JOB.to_owned(), 7, 0),
-        (format!("{JOB} --bins 7,6,5,4,3,2,2,1"), 5, 1),
+        (format!("{JOB} --bins 7,5,3,2,1"), 5, 1),
         (format!("{JOB} --domain up-to --max-cost 5"), 3, 1),
         (
             "--w 5 --t 20 --algo random-permutation --domain sets".to_owned(),
