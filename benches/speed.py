@@ -1,0 +1,151 @@
+"""The sweep beside its peers, as whole processes. Run it on an idle machine.
+
+usage: speed.py [SECTION...]    The default is every section but `huge`.
+"""
+
+import json
+import statistics
+import sys
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import checkers
+from harness import PEERS, ROOT, SCRATCH, THREADS, Timed, agree, median, program, target, timed
+
+ROUNDS = 3
+SHAPES = [(4, 128), (8, 32), (16, 12), (32, 8)]
+LEAST_RATIO = {"auto": 4, "avx2": 3, "portable": 1}
+
+
+@cache
+def baseline_program(w: int) -> str:
+    built = str(SCRATCH / f"baseline{w}")
+    timed(["cc", "-O3", "-march=native", "-fopenmp", f"-DW={w}", "-o", built, PEERS / "baseline.c"])
+    return built
+
+
+def baseline(w: int, t: int, seed: int = 0, threads: int = THREADS) -> Timed:
+    return timed([baseline_program(w), w, t, seed], env={"OMP_NUM_THREADS": str(threads)})
+
+
+def ours(w: int, t: int, *flags: object, algo: str = "balls-to-bins", threads: int = THREADS) -> Timed:
+    return timed([program(), "--w", w, "--t", t, "--algo", algo, "--threads", threads, "--json", *flags])
+
+
+def race(*entrants: Callable[[], Timed], rounds: int = ROUNDS) -> list[Sequence[Timed]]:
+    """The runs of each entrant. They take turns, so that a drift in the machine's speed hits all alike."""
+    return list(zip(*([entrant() for entrant in entrants] for _ in range(rounds))))
+
+
+def per_pair(runs: Sequence[Timed]) -> float:
+    """In picoseconds of wall time."""
+    return median(runs) / int(json.loads(runs[0].stdout)["pairs"]) * 1e12
+
+
+def ratio(theirs: Sequence[Timed], mine: Sequence[Timed]) -> float:
+    for run in mine:
+        agree("the histogram", json.loads(run.stdout)["histogram"], json.loads(theirs[0].stdout))
+    return median(theirs) / median(mine)
+
+
+def targets() -> None:
+    large = json.loads((ROOT / "tests/fixtures/expected.json").read_text())["large"]
+    expected = {(case["w"], case["t"]): case["histogram"] for case in large}
+    probe = [program(), "--w", 1, "--t", 1, "--algo", "sorted", "--json", "--kernel"]
+    kernels = [kernel for kernel in LEAST_RATIO if timed([*probe, kernel], statuses=(0, 2)).stdout]
+    print(f"\nballs-to-bins on {THREADS} threads: seconds, and times the baseline")
+    ratios: dict[str, list[float]] = {kernel: [] for kernel in kernels}
+    for w, t in SHAPES:
+
+        def on(kernel: str) -> Callable[[], Timed]:
+            return lambda: ours(w, t, "--kernel", kernel)
+
+        theirs, *mine = race(lambda: baseline(w, t), *map(on, kernels))
+        agree("the baseline's histogram", expected[w, t], json.loads(theirs[0].stdout))
+        line = f"  ({w:2}, {t:3})  baseline {median(theirs):6.2f}"
+        for kernel, runs in zip(kernels, mine):
+            ratios[kernel].append(ratio(theirs, runs))
+            line += f"  {kernel} {median(runs):6.3f} {ratios[kernel][-1]:5.1f}x"
+        print(line)
+    for kernel, found in ratios.items():
+        mean, least = statistics.geometric_mean(found), LEAST_RATIO[kernel]
+        goal = f"; mean of 8 {target(mean >= 8)}" if kernel == "auto" else ""
+        print(f"  {kernel}: geometric mean {mean:.1f}, least {min(found):.1f}; each {least} {target(min(found) >= least)}{goal}")
+
+
+def between() -> None:
+    print("\nother shapes and seeds: seconds, and times the baseline")
+    for w, t, seed in [(5, 70, 1), (7, 37, 2), (12, 16, 3), (24, 9, 4)]:
+        theirs, mine = race(lambda: baseline(w, t, seed), lambda: ours(w, t, "--seed", seed))
+        print(f"  ({w:2}, {t:3}) seed {seed}  baseline {median(theirs):6.2f}  ours {median(mine):6.3f} {ratio(theirs, mine):5.1f}x")
+
+
+def others() -> None:
+    """The baseline does only balls-to-bins on multisets, so these stand beside its time for a pair."""
+    w, t = 8, 24
+    timed([program(), "export", "--w", w, "--t", t, "--algo", "balls-to-bins", "--out", "table.csv"])
+    table = ["--table", "table.csv", "--threads", THREADS, "--json"]
+    theirs, built, whole, load = race(
+        lambda: baseline(w, t),
+        lambda: ours(w, t),
+        lambda: timed([program(), *table, "--no-certificate"]),
+        lambda: timed([program(), "assign", *table, "--tasks", ",".join("1" * w)]),
+    )
+    yardstick = per_pair(built) * ratio(theirs, built)
+    print(f"\nps a pair at w = {w}; the baseline takes {yardstick:.0f} at t = {t}")
+    cases = [(algo, "multisets", t) for algo in ("balls-to-bins", "sorted", "random-permutation", "disperser")]
+    for algo, domain, tasks in cases + [("balls-to-bins", "sets", t + w - 1), ("balls-to-bins", "up-to", t - 1)]:
+        (runs,) = race(lambda: ours(w, tasks, "--domain", domain, algo=algo))
+        print(f"  {algo:<20}{domain:<10} t = {tasks}  {per_pair(runs):6.0f} {yardstick / per_pair(runs):5.1f}x")
+    print(f"  {'table, with reading':<30} t = {t}  {per_pair(whole):6.0f} {ratio(theirs, whole):5.1f}x")
+    swept = per_pair(whole) * (1 - median(load) / median(whole))
+    print(f"  {'table, less reading':<30} t = {t}  {swept:6.0f} {yardstick / swept:5.1f}x")
+
+
+def scaling() -> None:
+    one, two, their_one, their_two = race(
+        lambda: ours(8, 32, threads=1),
+        lambda: ours(8, 32, threads=2),
+        lambda: baseline(8, 28, threads=1),
+        lambda: baseline(8, 28, threads=2),
+    )
+    gain = median(one) / median(two)
+    print(f"\ntwo threads at (8, 32): {median(one):.2f} s to {median(two):.2f} s, {gain:.2f} times; 1.8 {target(gain >= 1.8)}")
+    print(f"  the baseline at (8, 28): {median(their_one) / median(their_two):.2f} times")
+    print("at least ten times the pairs, in --memory 64M: ps a pair")
+    for small, large in [((4, 128), (4, 204)), ((8, 32), (8, 43)), ((16, 12), (16, 15)), ((32, 8), (32, 10))]:
+        before, after = race(lambda: ours(*small, "--memory", "64M"), lambda: ours(*large, "--memory", "64M"), rounds=1)
+        growth, peak = per_pair(after) / per_pair(before), after[0].peak_mib
+        print(
+            f"  {small} {per_pair(before):5.0f} to {large} {per_pair(after):5.0f}: {growth:.2f} times {target(growth <= 1.5)};"
+            f" peak at most {peak:.0f} MiB {target(peak <= 64)}"
+        )
+
+
+def instant() -> None:
+    job, version = race(lambda: ours(6, 10), lambda: timed([program(), "--version"]), rounds=101)
+    over = (median(job) - median(version)) * 1e3
+    print(f"\n(6, 10): {median(job) * 1e3:.1f} ms, {over:.1f} ms over --version; 10 {target(over <= 10)}")
+
+
+def huge() -> None:
+    run = ours(8, 58, "--out", "huge.json")
+    result = json.loads(run.stdout)
+    print(f"\n(8, 58): {result['pairs']:,} pairs in {run.seconds:.0f} s, cost {result['switching_cost']}, {result['verdict']}")
+    audit = timed([program(), "check", "huge.json", "--audit", 8], statuses=[3])
+    print(f"  an audit of 8 ranges took {audit.seconds:.0f} s:\n{audit.stdout}")
+
+
+def main() -> None:
+    sections = {section.__name__: section for section in (targets, between, others, scaling, instant, huge)}
+    sections["checkers"] = checkers.main
+    names = sys.argv[1:] or [name for name in sections if name != "huge"]
+    if not set(names) <= set(sections):
+        sys.exit(f"{__doc__}sections: {' '.join(sections)}")
+    ours(1, 1)  # The first run makes a key.
+    for name in names:
+        sections[name]()
+
+
+if __name__ == "__main__":
+    main()
