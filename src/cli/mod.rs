@@ -4,6 +4,7 @@ mod assign;
 mod bounds;
 mod check;
 mod dry_run;
+mod ending;
 mod export;
 mod function;
 mod keygen;

@@ -2,8 +2,9 @@
 
 use std::fmt::{self, Write};
 
+use super::ending::{Conclude, Coverage, Ending};
 use super::function::FunctionArgs;
-use super::long::{Conclude, Coverage, Ending, Long, Work};
+use super::long::{Long, Work};
 use super::output::{Output, headline};
 use super::resources::Resources;
 use super::show::{self, counted, grouped};

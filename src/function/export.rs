@@ -16,15 +16,27 @@ impl Function {
     fn rows_as_text(&self, ranks: Range<u64>) -> Vec<u8> {
         let (mut text, mut digits) = (Vec::new(), itoa::Buffer::new());
         let mut row = vec![0; self.problem().workers()];
-        self.problem().states().each(ranks, |_, state| {
-            self.assign_into(tasks_of(state), &mut row);
-            for &task in &row {
-                text.extend_from_slice(digits.format(task).as_bytes());
-                text.push(b',');
+        let mut write = |row: &[u32]| {
+            for &task in row {
+                match task as u8 {
+                    digit if task < 10 => text.extend([b'0' + digit, b',']),
+                    two if task < 100 => text.extend([b'0' + two / 10, b'0' + two % 10, b',']),
+                    _ => text.extend(digits.format(task).bytes().chain([b','])),
+                }
             }
             text.pop();
             text.push(b'\n');
-        });
+        };
+        match self {
+            Self::Table(table) => ranks.for_each(|rank| {
+                table.get(rank, &mut row);
+                write(&row);
+            }),
+            Self::Construction(construction) => self.problem().states().each(ranks, |_, state| {
+                construction.assign_into(tasks_of(state), &mut row);
+                write(&row);
+            }),
+        }
         text
     }
 

@@ -49,22 +49,6 @@ fn pairs(problem: Problem) -> Option<u128> {
     first?.checked_mul(second?)
 }
 
-pub(super) fn too_large(problem: Problem, limit: &str) -> Error {
-    let pairs = pairs(problem).map_or_else(
-        || {
-            let log = |(n, k): (u64, u64)| {
-                log10_factorial(n) - log10_factorial(k) - log10_factorial(n - k)
-            };
-            let log: f64 = pair_factors(problem).into_iter().map(log).sum();
-            format!("about {:.2}e{}", 10f64.powf(log.fract()), log.trunc())
-        },
-        |exact| exact.to_string(),
-    );
-    Error::Limit(format!(
-        "{problem} has {pairs} pairs, and is past the limit of {limit}"
-    ))
-}
-
 /// The size of a problem that is small enough to enumerate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Counts {
@@ -74,14 +58,31 @@ pub(crate) struct Counts {
 }
 
 impl Problem {
+    /// The error for a size past `limit`, with the number of pairs.
+    pub(crate) fn too_large(self, limit: &str) -> Error {
+        let pairs = pairs(self).map_or_else(
+            || {
+                let log = |(n, k): (u64, u64)| {
+                    log10_factorial(n) - log10_factorial(k) - log10_factorial(n - k)
+                };
+                let log: f64 = pair_factors(self).into_iter().map(log).sum();
+                format!("about {:.2}e{}", 10f64.powf(log.fract()), log.trunc())
+            },
+            |exact| exact.to_string(),
+        );
+        Error::Limit(format!(
+            "{self} has {pairs} pairs, and is past the limit of {limit}"
+        ))
+    }
+
     /// Refuses a problem that is past the limits. Ranks are meaningful only after this succeeds.
     pub(crate) fn counts(self) -> Result<Counts> {
         let pairs = pairs(self)
             .and_then(|pairs| u64::try_from(pairs).ok())
             .filter(|&pairs| pairs <= MAX_PAIRS)
-            .ok_or_else(|| too_large(self, "10^18 pairs"))?;
+            .ok_or_else(|| self.too_large("10^18 pairs"))?;
         if self.t > MAX_ENUMERATED_TASKS {
-            return Err(too_large(self, &format!("t = {MAX_ENUMERATED_TASKS}")));
+            return Err(self.too_large(&format!("t = {MAX_ENUMERATED_TASKS}")));
         }
         Ok(Counts {
             states: self.states().count(),

@@ -65,7 +65,7 @@ impl Problem {
         }
         let problem = Self { w, t, domain };
         if w > MAX_WORKERS {
-            return Err(count::too_large(problem, &format!("w = {MAX_WORKERS}")));
+            return Err(problem.too_large(&format!("w = {MAX_WORKERS}")));
         }
         Ok(problem)
     }

@@ -14,11 +14,14 @@ use plain::Plain;
 pub use report::Report;
 pub(crate) use summary::{Findings, Summary};
 
-use crate::function::Function;
+use crate::function::{Construction, Function, Rule};
 use crate::job::{self, Job};
 use crate::problem::{Counts, binomial};
 use crate::run::Run;
 use crate::{Error, Result};
+
+/// One state of `random-permutation` takes w^2 / 2 draws, and a stop must wait for it.
+const MAX_CHOOSERS: u32 = 1 << 15;
 
 /// Checks all of `function`, or fails with [`Error::Stopped`].
 pub(crate) fn verify(function: &Function, max_cost: Option<u32>, run: &Run) -> Result<Report> {
@@ -62,6 +65,16 @@ impl<'a> Sweep<'a> {
     pub fn new(function: &'a Function, run: &'a Run) -> Result<Self> {
         let problem = function.problem();
         let counts = problem.counts()?;
+        if matches!(
+            function,
+            Function::Construction(Construction {
+                rule: Rule::Preference { .. },
+                ..
+            })
+        ) && problem.w() > MAX_CHOOSERS
+        {
+            return Err(problem.too_large(&format!("w = {MAX_CHOOSERS} for random-permutation")));
+        }
         let plain = Plain::bytes(problem);
         run.require(function.bytes() + plain, &format!("a sweep of {problem}"))?;
         let free = run.budget() - function.bytes();

@@ -37,7 +37,8 @@ impl<'a> Plain<'a> {
         }
     }
 
-    fn load(&mut self, core: &[u32]) {
+    /// Leaves the rest undone once `give_up` says so.
+    fn load(&mut self, core: &[u32], give_up: impl Fn() -> bool) {
         let problem = self.function.problem();
         self.rows
             .resize(problem.workers() * problem.slots() as usize, 0);
@@ -48,7 +49,7 @@ impl<'a> Plain<'a> {
             Vec::new(),
         );
         problem.around(core, |state| {
-            let Some((slot, row)) = rows.next() else {
+            let Some((slot, row)) = rows.next().filter(|_| !give_up()) else {
                 return;
             };
             self.function.assign_into(tasks_of(state), row);
@@ -75,7 +76,7 @@ impl<'a> Plain<'a> {
     /// The first failing state that belongs to the core of this rank.
     pub fn failure(&mut self, rank: u64) -> Option<Assigned> {
         let core = self.function.problem().cores().unrank(rank);
-        self.load(&core);
+        self.load(&core, || false);
         self.failing.first().map(|&slot| self.assigned(&core, slot))
     }
 
@@ -83,7 +84,7 @@ impl<'a> Plain<'a> {
     pub fn witness(&mut self, rank: u64, moved: u32) -> Option<Pair> {
         let problem = self.function.problem();
         let core = problem.cores().unrank(rank);
-        self.load(&core);
+        self.load(&core, || false);
         let rows = self.rows.chunks(problem.workers()).enumerate();
         rows.clone().find_map(|(a, from)| {
             let (b, _) = rows
@@ -105,7 +106,7 @@ impl Scanner for Plain<'_> {
         problem
             .cores()
             .try_each(cores, |rank, core| -> Result<()> {
-                self.load(core);
+                self.load(core, || self.run.stopped());
                 summary.states += self.owned;
                 summary.failing_states += self.failing.len() as u64;
                 if !self.failing.is_empty() {

@@ -81,6 +81,15 @@ fn a_time_limit_is_inconclusive_even_under_a_generous_bound() {
 }
 
 #[test]
+fn a_stop_reaches_into_a_batch_that_would_take_hours() {
+    for size in ["--w 300000 --t 2", "--w 2 --t 1000000", "--w 1 --t 1000000"] {
+        Scratch::new()
+            .run(&format!("{size} --algo balls-to-bins --time-limit 0.1"))
+            .exits(3);
+    }
+}
+
+#[test]
 fn a_violation_found_before_a_stop_is_a_violation() {
     for flags in ["--max-cost 1", "--bins 3"] {
         let scratch = Scratch::new();

@@ -8,8 +8,9 @@ use serde_json::json;
 
 use crate::analysis::cliques::{Found, Search, at_least_t, sets_of};
 use crate::certificate::Description;
+use crate::cli::ending::{Conclude, Coverage, Ending};
 use crate::cli::function::FunctionArgs;
-use crate::cli::long::{Conclude, Coverage, Ending, Long, Work, job_stem};
+use crate::cli::long::{Long, Work, job_stem};
 use crate::cli::output::{Output, headline};
 use crate::cli::resources::Resources;
 use crate::cli::show::{self, counted, grouped};

@@ -52,8 +52,8 @@ impl<S: Simd, const B: usize> Choice<S, B> {
     /// Gives one worker, who was `wanting`, the whole choice.
     #[inline(always)]
     pub fn give(self, wanting: &mut Plane<S>, code: &mut [Plane<S>; B]) {
-        for bit in 0..B {
-            code[bit] = self.code[bit] & *wanting & !self.open;
+        for (plane, chosen) in code.iter_mut().zip(self.code) {
+            *plane = chosen & *wanting & !self.open;
         }
         *wanting = self.open;
     }

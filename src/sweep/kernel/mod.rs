@@ -116,7 +116,7 @@ impl<'a> Vectorised<'a> {
             Function::Table(table) => Some((Source::Table(table), 0)),
             // Half is kept for further threads.
             Function::Construction(construction) => {
-                Program::new(construction, (budget - thread_bytes) / 2)
+                Program::new(construction, (budget - thread_bytes) / 2, run)
                     .map(|(program, bytes)| (Source::Program(program), bytes))
             }
         };

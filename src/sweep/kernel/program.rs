@@ -8,6 +8,7 @@ use crate::Problem;
 use crate::function::random_permutation::preference;
 use crate::function::rounds::{Schedule, Side};
 use crate::function::{Construction, Rule};
+use crate::run::Run;
 
 /// Hardly any state needs a later round than this.
 const MAX_CACHED_ROUNDS: u64 = 1 << 12;
@@ -20,21 +21,23 @@ pub(super) enum Program<'a> {
 }
 
 impl<'a> Program<'a> {
-    /// The program and its size, if it can be had in `budget` bytes.
-    pub fn new(construction: &'a Construction, budget: u64) -> Option<(Self, u64)> {
+    /// The program and its size, if it can be had in `budget` bytes before the run stops.
+    pub fn new(construction: &'a Construction, budget: u64, run: &'a Run) -> Option<(Self, u64)> {
         let problem = construction.problem();
         let (w, n) = (u64::from(problem.w()), problem.elements());
         match &construction.rule {
             Rule::Sorted => Some((Self::Sorted, 0)),
             &Rule::Preference { seed } => {
                 let bytes = (4 * w + 16) * n;
-                (bytes <= budget).then(|| (Self::Preference(orders(problem, seed)), bytes))
+                let orders = (bytes <= budget).then(|| orders(problem, seed, run))??;
+                Some((Self::Preference(orders), bytes))
             }
             Rule::Rounds(schedule) => {
                 let each = Round::bytes(problem);
                 let cached = schedule.rounds().min(MAX_CACHED_ROUNDS).min(budget / each);
                 let rounds = Rounds {
                     schedule: &**schedule,
+                    run,
                     problem,
                     count: schedule.rounds(),
                     sure: schedule.sure_rounds(),
@@ -46,20 +49,22 @@ impl<'a> Program<'a> {
     }
 }
 
-fn orders(problem: Problem, seed: u64) -> Vec<u32> {
+fn orders(problem: Problem, seed: u64, run: &Run) -> Option<Vec<u32>> {
     let mut orders = Vec::with_capacity(problem.workers() * problem.elements() as usize);
     for worker in 0..problem.workers() {
+        run.proceed().ok()?;
         let mut keys: Vec<_> = (0..problem.elements())
             .map(preference(seed, worker))
             .collect();
         keys.sort_unstable();
         orders.extend(keys.iter().map(|&(_, element)| element as u32));
     }
-    orders
+    Some(orders)
 }
 
 pub(super) struct Rounds<'a> {
     schedule: &'a dyn Schedule,
+    run: &'a Run,
     problem: Problem,
     pub count: u64,
     /// See [`Schedule::sure_rounds`].
@@ -68,13 +73,19 @@ pub(super) struct Rounds<'a> {
 }
 
 impl Rounds<'_> {
+    /// `None` if the round has yet to be worked out, which can take long, and the run is stopped.
     #[inline]
-    pub fn get(&self, round: u64) -> Cow<'_, Round> {
+    pub fn get(&self, round: u64) -> Option<Cow<'_, Round>> {
+        let cached = self.cache.get(round as usize);
+        if let Some(known) = cached.and_then(OnceLock::get) {
+            return Some(Cow::Borrowed(known));
+        }
+        self.run.proceed().ok()?;
         let work_out = || Round::new(self.schedule, round, self.problem);
-        match self.cache.get(round as usize) {
+        Some(match cached {
             Some(cached) => Cow::Borrowed(cached.get_or_init(work_out)),
             None => Cow::Owned(work_out()),
-        }
+        })
     }
 }
 

@@ -151,9 +151,9 @@ impl<'a, S: Simd> Sliced<'a, S> {
                 .0
                 .chunks_mut(self.problem.workers()),
         ) {
-            self.run.proceed()?;
             let owned = batch.next_states(slot, matcher);
             let failing = matcher.assign(program, row);
+            self.run.proceed()?;
             checked.states += owned.count(self.simd);
             if failing.any() {
                 checked.stranded = true;

@@ -77,6 +77,7 @@ impl<S: Simd> Matcher<S> {
     }
 
     /// Writes the assignments to `row`, and returns the lanes that are not fully assigned.
+    /// If the run is stopped by then, neither means anything.
     #[inline(always)]
     pub fn assign<const B: usize>(&mut self, program: &Program, row: &mut Row<S, B>) -> Plane<S> {
         self.elements.live.copy_from_slice(&self.elements.present);

@@ -49,7 +49,10 @@ impl<S: Simd> Matcher<S> {
             if !playing.any() {
                 break;
             }
-            self.play(&rounds.get(round), playing, row);
+            let Some(round) = rounds.get(round) else {
+                return;
+            };
+            self.play(&round, playing, row);
         }
 
         let mut choice = Choice::<S, B>::new(self.simd, !playing);
