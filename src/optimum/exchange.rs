@@ -1,5 +1,6 @@
 //! DIMACS and LRAT for outside solvers and checkers, and their proofs on the way back.
 
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Write};
 use std::path::Path;
@@ -163,15 +164,19 @@ pub(crate) fn import_proof(
     }
 
     let mut spool = Spool::new(&formula)?;
-    (1..)
-        .zip(formula.clauses())
-        .for_each(|(id, _)| spool.name_original(id));
+    let originals = 1..=formula.clauses().count() as u32;
+    let mut numbers: HashMap<u64, u32> = originals.map(|number| (number.into(), number)).collect();
     let stopped_or = |fault| run.proceed().err().unwrap_or_else(|| refusal(fault));
     let mut steps = Steps::new(source()?).map_err(stopped_or)?;
     while let Some(step) = steps.read().map_err(stopped_or)? {
         match step {
-            Step::Add { id, clause, hints } => spool.add(id, &clause, hints.into_iter())?,
-            Step::Delete(ids) => ids.into_iter().for_each(|id| spool.forget(id)),
+            Step::Add { id, clause, hints } => {
+                // The checker has found every hint that comes before the conflict.
+                let hints = hints.iter().filter_map(|hint| numbers.get(hint).copied());
+                let number = spool.add(0, &clause, hints.unique())?;
+                numbers.insert(id, number);
+            }
+            Step::Delete(ids) => ids.iter().for_each(|id| _ = numbers.remove(id)),
         }
     }
     bounds

@@ -7,6 +7,8 @@ mod layers;
 pub(crate) mod model;
 mod proof;
 #[cfg(feature = "sat")]
+mod prover;
+#[cfg(feature = "sat")]
 mod refute;
 mod rows;
 mod search;

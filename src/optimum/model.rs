@@ -1,6 +1,6 @@
 //! From a model of the formula to a table.
 
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
 use wta_check::optimum::Formula;
@@ -55,7 +55,8 @@ pub(super) fn assignment(formula: &Formula, state: &[u32], model: &[bool]) -> Ve
 /// Reads a solver's output, in the competition's format or MiniSat's. Unnamed variables are false.
 fn read_model(path: &Path, variables: i32, run: &Run) -> Result<Vec<bool>> {
     let mut model = vec![None; variables as usize + 1];
-    for (number, line) in (1u64..).zip(BufReader::new(Watched(open(path)?, run)).split(b'\n')) {
+    let source = Watched(open(path)?, run).take(run.budget() / 4);
+    for (number, line) in (1u64..).zip(BufReader::new(source).split(b'\n')) {
         run.proceed()?;
         let line = line.map_err(Error::io("read", path))?;
         let line = String::from_utf8_lossy(&line);
@@ -95,7 +96,7 @@ fn read_model(path: &Path, variables: i32, run: &Run) -> Result<Vec<bool>> {
         }
     }
     Err(Error::Input(format!(
-        "{} is cut short: a model ends with 0",
+        "{} is cut short, or too long for --memory: a model ends with 0",
         path.display()
     )))
 }

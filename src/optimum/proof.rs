@@ -1,6 +1,5 @@
 //! From the steps of a proof, as they come, to a trimmed, compressed and checked refutation.
 
-use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::Path;
@@ -35,15 +34,15 @@ impl Refutation {
 
 /// An untrimmed proof, kept in a temporary file because it grows by megabytes a second.
 ///
-/// Clauses have *numbers* from 1 with no gaps, the formula's first, whatever their source calls them.
+/// Clauses have *numbers* from 1 with no gaps, the formula's first.
 pub(super) struct Spool {
-    /// For each derived clause, as 32-bit words: its length, its literals and its hints.
+    /// For each derived clause, as 32-bit words: its case, its length, its literals and its hints.
     file: BufWriter<File>,
     /// Where each derived clause starts, and where the last one ends.
     offsets: Vec<u64>,
-    numbers: HashMap<u64, u32>,
+    /// For each case, the literals that all its clauses have besides their own. Case 0 has none.
+    cases: Vec<Vec<i32>>,
     originals: u32,
-    named: u32,
     /// The number of the empty clause.
     empty: Option<u32>,
 }
@@ -57,42 +56,44 @@ impl Spool {
         Ok(Self {
             file: BufWriter::with_capacity(1 << 18, tempfile::tempfile().map_err(unwritable)?),
             offsets: vec![0],
-            numbers: HashMap::new(),
+            cases: vec![Vec::new()],
             originals: formula.clauses().count() as u32,
-            named: 0,
             empty: None,
         })
     }
 
-    /// Says what the source calls the formula's next clause.
-    pub fn name_original(&mut self, id: u64) {
-        self.named += 1;
-        self.numbers.insert(id, self.named);
+    /// Starts a case, whose clauses hold only where all of `supposed` are true.
+    #[cfg(feature = "sat")]
+    pub fn suppose(&mut self, supposed: &[i32]) -> u32 {
+        self.cases
+            .push(supposed.iter().map(|literal| -literal).collect());
+        self.cases.len() as u32 - 1
     }
 
-    pub fn add(&mut self, id: u64, clause: &[i32], hints: impl Iterator<Item = u64>) -> Result<()> {
+    /// Takes a derived clause, and returns its number.
+    pub fn add(
+        &mut self,
+        case: u32,
+        clause: &[i32],
+        hints: impl Iterator<Item = u32>,
+    ) -> Result<u32> {
         let number = u32::try_from(self.offsets.len() + self.originals as usize)
             .map_err(|_| Error::Limit("the proof is past the limit of 2^32 clauses".into()))?;
-        let mut words = vec![(clause.len() as u32).to_ne_bytes()];
-        words.extend(clause.iter().map(|literal| literal.to_ne_bytes()));
-        // An unknown hint is left out, for the checker to miss if it matters.
-        words.extend(
-            hints
-                .filter_map(|hint| self.numbers.get(&hint))
-                .map(|hint| hint.to_ne_bytes()),
-        );
+        let literals = clause.iter().map(|literal| literal.cast_unsigned());
+        let words = [case, clause.len() as u32]
+            .into_iter()
+            .chain(literals)
+            .chain(hints);
+        let words: Vec<_> = words.map(u32::to_ne_bytes).collect();
         self.file
             .write_all(words.as_flattened())
             .map_err(unwritable)?;
         self.offsets
             .push(self.offsets[self.offsets.len() - 1] + 4 * words.len() as u64);
-        self.numbers.insert(id, number);
-        self.empty = self.empty.or(clause.is_empty().then_some(number));
-        Ok(())
-    }
-
-    pub fn forget(&mut self, id: u64) {
-        self.numbers.remove(&id);
+        if clause.is_empty() && self.cases[case as usize].is_empty() {
+            self.empty.get_or_insert(number);
+        }
+        Ok(number)
     }
 
     /// The literals and the hints of a derived clause.
@@ -106,16 +107,17 @@ impl Spool {
             .0
             .iter()
             .map(|&word| u32::from_ne_bytes(word));
-        let length = words.next().unwrap_or(0) as usize;
-        Ok((
-            words.by_ref().take(length).map(u32::cast_signed).collect(),
-            words.collect(),
-        ))
+        let [case, length] = [(); 2].map(|()| words.next().unwrap_or(0) as usize);
+        let mut clause = self.cases[case].clone();
+        clause.extend(words.by_ref().take(length).map(u32::cast_signed));
+        // In one order, the same few literals compress better.
+        clause[self.cases[case].len()..].sort_unstable();
+        Ok((clause, words.collect()))
     }
 
     /// Keeps what the empty clause rests on, and has the checker judge the very bytes to be stored.
     pub fn finish(
-        mut self,
+        &mut self,
         question: Question,
         formula: &Formula,
         run: &Run,

@@ -4,9 +4,10 @@ use itertools::{Itertools, iproduct};
 
 use super::layers::Layer;
 use super::model::assignment;
+use super::prover::Prover;
 use super::rows::Rows;
 use super::search::Search;
-use super::solver::{Answer, Solver};
+use super::solver::Answer;
 use super::target::Target;
 use super::{Question, question};
 use crate::{Domain, Problem, Result};
@@ -18,8 +19,8 @@ const FAR_LARGER: u64 = 200;
 
 #[derive(Default)]
 pub(super) struct Refuter {
-    /// The solver at work, which the next round resumes if the question stays the same.
-    solver: Option<Solver>,
+    /// The prover at work, which the next round resumes if the question stays the same.
+    prover: Option<Prover>,
     too_large: Vec<Question>,
 }
 
@@ -88,31 +89,32 @@ impl Refuter {
         search.remark(format_args!(
             "asking the solver about cost {cost} on {states} states of {problem}"
         ));
-        let resumed = self.solver.take().filter(|solver| solver.question == asked);
-        let Some(mut solver) =
-            resumed.map_or_else(|| Solver::new(asked, search.run), |old| Ok(Some(old)))?
+        let resumed = self.prover.take().filter(|prover| prover.question == asked);
+        let Some(mut prover) =
+            resumed.map_or_else(|| Prover::new(asked, search.run), |old| Ok(Some(old)))?
         else {
             self.too_large.push(asked);
             return Ok(true);
         };
-        match solver.solve(CONFLICTS << search.round)? {
+        match prover.solve(CONFLICTS << search.round, search.run)? {
             Answer::Unknown => {
-                self.solver = Some(solver);
+                self.prover = Some(prover);
                 return search.run.proceed().map(|()| false);
             }
-            Answer::No => {
+            Answer::No(_) => {
                 search.remark(format_args!(
                     "trimming and checking the proof against cost {cost}"
                 ));
                 search
                     .bounds
-                    .take_refutation(solver.refutation(search.run)?)?;
+                    .take_refutation(prover.refutation(search.run)?)?;
             }
-            Answer::Yes(model) => {
+            Answer::Yes => {
+                let model = prover.model();
                 let target = search.target(problem, cost)?;
                 target.start = Rows::new(problem.workers());
                 for place in 0..states {
-                    let row = assignment(&solver.formula, &target.layers.state(place), &model);
+                    let row = assignment(&prover.formula, &target.layers.state(place), &model);
                     target.start.push(row.into_iter().map(|task| task as u8));
                 }
                 target.searched = false;

@@ -1,137 +1,135 @@
-//! CaDiCaL, with its proof traced into a spool.
+//! CaDiCaL on some of a formula's clauses, with its proof traced into a spool.
 
 use std::cell::RefCell;
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use cadical_sys::{CaDiCal, ProofTracer, Status, Terminator};
-use wta_check::Cause;
-use wta_check::optimum::Formula;
 
-use super::Question;
-use super::proof::{Refutation, Spool};
+use super::proof::Spool;
 use crate::run::Run;
 use crate::{Error, Result};
 
-/// About what the solver and the checker together take for a literal of the formula.
-const BYTES_PER_LITERAL: u64 = 100;
-
 pub(super) enum Answer {
-    /// The value of each variable.
-    Yes(Vec<bool>),
-    No,
+    Yes,
+    /// The number of the clause that denies what was supposed. With nothing supposed, it is empty.
+    No(u32),
     Unknown,
 }
 
 pub(super) struct Solver {
-    pub question: Question,
-    pub formula: Formula,
     cadical: CaDiCal,
     trace: Rc<RefCell<Trace>>,
 }
 
+/// Fed clause by clause, CaDiCaL numbers the formula's clauses in among those it derives. This maps
+/// its numbers to the spool's, which are what a checker that reads the formula from a file expects.
 struct Trace {
     run: Run,
-    /// The first failure, which ends the solving, takes the spool's place.
-    spool: Result<Spool>,
+    spool: Rc<RefCell<Spool>>,
+    /// The spool's case, and its literals.
+    case: u32,
+    supposed: Vec<i32>,
+    /// A supposed literal has no number: as a hint it is left out, since the checker starts each of
+    /// the case's steps by making it true.
+    numbers: HashMap<i64, u32>,
+    /// The number of the clause that is being fed.
+    feeding: Option<u32>,
+    conclusion: Option<u32>,
+    failure: Option<Error>,
 }
 
 impl Solver {
-    /// `None` if the formula is past the checker's limits or the memory allowed.
-    pub fn new(question: Question, run: &Run) -> Result<Option<Self>> {
-        let formula = match Formula::new(&question) {
-            Ok(formula) => formula,
-            Err(refusal) if refusal.cause() == Cause::TooLarge => return Ok(None),
-            Err(refusal) => return Err(Error::Internal(refusal.to_string())),
-        };
-        let literals: usize = formula.clauses().map(<[i32]>::len).sum();
-        if literals as u64 * BYTES_PER_LITERAL > run.budget() {
-            return Ok(None);
-        }
+    /// `configuration` is one of CaDiCaL's.
+    pub fn new(
+        configuration: &str,
+        supposed: &[i32],
+        spool: &Rc<RefCell<Spool>>,
+        run: &Run,
+    ) -> Self {
         let trace = Rc::new(RefCell::new(Trace {
             run: run.clone(),
-            spool: Ok(Spool::new(&formula)?),
+            spool: Rc::clone(spool),
+            case: spool.borrow_mut().suppose(supposed),
+            supposed: supposed.to_vec(),
+            numbers: HashMap::new(),
+            feeding: None,
+            conclusion: None,
+            failure: None,
         }));
         let mut cadical = CaDiCal::new();
-        // The local search is there to find tables, so the solver need only look for proofs.
-        cadical.configure("unsat");
+        cadical.configure(configuration);
         // This would bring in new variables by RAT steps, which the checker does not take.
         cadical.set("factor", 0);
         cadical.connect_proof_tracer1(Rc::clone(&trace), true, false);
         cadical.connect_terminator(Rc::clone(&trace));
-        for (index, clause) in formula.clauses().enumerate() {
-            if index % 4096 == 0 {
-                run.proceed()?;
-            }
-            cadical.clause6(clause);
-        }
-        Ok(Some(Self {
-            question,
-            formula,
-            cadical,
-            trace,
-        }))
+        supposed
+            .iter()
+            .for_each(|&literal| cadical.clause1(literal));
+        Self { cadical, trace }
     }
 
-    /// Goes on for at most so many more conflicts.
-    pub fn solve(&mut self, conflicts: u32) -> Result<Answer> {
+    pub fn add(&mut self, number: u32, clause: &[i32]) {
+        self.trace.borrow_mut().feeding = Some(number);
+        self.cadical.clause6(clause);
+    }
+
+    /// Goes on for at most so many more conflicts, and takes off those that it uses.
+    pub fn solve(&mut self, conflicts: &mut u32) -> Result<Answer> {
+        let before = self.cadical.get_statistic_value("conflicts");
         self.cadical
-            .limit("conflicts", conflicts.try_into().unwrap_or(i32::MAX));
+            .limit("conflicts", (*conflicts).try_into().unwrap_or(i32::MAX));
         let status = self.cadical.solve();
-        if self.trace.borrow().spool.is_err() {
-            self.take_spool()?;
-        }
-        Ok(match status {
-            Status::SATISFIABLE => {
-                let values =
-                    (1..=self.formula.variables()).map(|variable| self.cadical.val(variable) > 0);
-                Answer::Yes([false].into_iter().chain(values).collect())
+        let used = self.cadical.get_statistic_value("conflicts") - before;
+        *conflicts = conflicts.saturating_sub(used as u32);
+
+        let mut trace = self.trace.borrow_mut();
+        trace.failure.take().map_or(Ok(()), Err)?;
+        match (status, trace.conclusion) {
+            (Status::SATISFIABLE, _) => Ok(Answer::Yes),
+            (Status::UNKNOWN, _) => Ok(Answer::Unknown),
+            (Status::UNSATISFIABLE, Some(number)) => Ok(Answer::No(number)),
+            (Status::UNSATISFIABLE, None) => {
+                Err(Error::Internal("the solver gave no proof".into()))
             }
-            Status::UNSATISFIABLE => Answer::No,
-            Status::UNKNOWN => Answer::Unknown,
-        })
+        }
     }
 
-    fn take_spool(&self) -> Result<Spool> {
-        std::mem::replace(&mut self.trace.borrow_mut().spool, Err(Error::Stopped))
-    }
-
-    /// The proof, once the answer is no.
-    pub fn refutation(self, run: &Run) -> Result<Refutation> {
-        let spool = self.take_spool()?;
-        drop(self.cadical);
-        spool.finish(self.question, &self.formula, run)
+    /// Once the answer is yes.
+    pub fn is_true(&mut self, variable: i32) -> bool {
+        self.cadical.val(variable) > 0
     }
 }
 
 impl Terminator for Trace {
     fn terminated(&mut self) -> bool {
-        self.spool.is_err() || self.run.stopped()
+        self.failure.is_some() || self.run.stopped()
     }
 }
 
-/// Fed clause by clause, the solver numbers the formula's clauses in among those it derives. The
-/// spool numbers them afresh, as a checker that reads the formula from a file expects.
 impl ProofTracer for Trace {
     fn add_original_clause(&mut self, id: i64, _: bool, _: &[i32], _: bool) {
-        self.spool
-            .iter_mut()
-            .for_each(|spool| spool.name_original(id as u64));
+        self.numbers
+            .extend(self.feeding.take().map(|number| (id, number)));
     }
 
     fn add_derived_clause(&mut self, id: i64, _: bool, _: i32, clause: &[i32], hints: &[i64]) {
         self.run.progress.advance(1);
-        if let Ok(spool) = &mut self.spool
-            && let Err(failure) =
-                spool.add(id as u64, clause, hints.iter().map(|&hint| hint as u64))
-        {
-            self.spool = Err(failure);
+        if self.failure.is_some() || clause.iter().any(|literal| self.supposed.contains(literal)) {
+            return;
+        }
+        let hints = hints
+            .iter()
+            .filter_map(|hint| self.numbers.get(hint).copied());
+        match self.spool.borrow_mut().add(self.case, clause, hints) {
+            Ok(number) if clause.is_empty() => self.conclusion = self.conclusion.or(Some(number)),
+            Ok(number) => _ = self.numbers.insert(id, number),
+            Err(failure) => self.failure = Some(failure),
         }
     }
 
     fn delete_clause(&mut self, id: i64, _: bool, _: &[i32]) {
-        self.spool
-            .iter_mut()
-            .for_each(|spool| spool.forget(id as u64));
+        self.numbers.remove(&id);
     }
 
     fn weaken_minus(&mut self, _: i64, _: &[i32]) {}

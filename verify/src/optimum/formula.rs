@@ -5,6 +5,7 @@
 //! is true under it. Stored proofs name clauses by number, so their order is part of the format.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
@@ -69,6 +70,7 @@ pub struct Formula {
     /// By pair, the lesser state first, and by task of its core: "of the workers who hold this
     /// task, fewer keep it than the core has copies".
     pub(super) handed_over: BTreeMap<[State; 2], BTreeMap<u32, Literal>>,
+    pub(super) shuffle_clauses: Range<usize>,
 }
 
 impl Formula {
@@ -79,6 +81,7 @@ impl Formula {
             cnf: Cnf::new(),
             holds: BTreeMap::new(),
             handed_over: BTreeMap::new(),
+            shuffle_clauses: 0..0,
         };
         for state in (0..problem.states.count()).map(|rank| problem.states.unrank(rank)) {
             if question.keeps(&state) {
@@ -193,5 +196,15 @@ impl Formula {
     /// 1, 2, ... has that entry.
     pub fn holds(&self) -> &BTreeMap<Vec<u32>, BTreeMap<u32, Vec<i32>>> {
         &self.holds
+    }
+
+    /// For solvers: by pair and task, the variable that says that the task changes hands.
+    pub fn handed_over(&self) -> &BTreeMap<[Vec<u32>; 2], BTreeMap<u32, i32>> {
+        &self.handed_over
+    }
+
+    /// For solvers: the clauses, counted from 0, that only compare the anchor with its shuffles.
+    pub fn shuffle_clauses(&self) -> Range<usize> {
+        self.shuffle_clauses.clone()
     }
 }

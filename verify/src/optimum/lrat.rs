@@ -13,7 +13,7 @@ use super::formula::Formula;
 use super::steps::{Step, Steps};
 use crate::rejection::{Rejection, ensure, reject};
 
-/// Proofs shrink about threefold. One that unpacks to far more is an attack on the checker's time.
+/// Real proofs shrink up to about tenfold. One that unpacks to far more is an attack on the checker's time.
 const MAX_RATIO: u64 = 64;
 const MAX_DICTIONARY_KIB: u32 = 1 << 17;
 /// The limit on the memory of the clauses in use, in words of 4 bytes, and what each adds.

@@ -18,9 +18,25 @@ use crate::problem::{Problem, replaced};
 use crate::rejection::Rejection;
 use crate::statement::Domain;
 
-/// Comparing fewer renamings, or fewer states, only leaves clauses out. These were the fastest.
-const RENAMED_TASKS: usize = 6;
+/// Comparing fewer shuffles, or fewer states, only leaves clauses out. So many digits are enough
+/// for every shuffle up to w = 6.
+const COMPARED_DIGITS: usize = 600_000;
 const NEARBY_STATES: usize = 40;
+
+/// Each order of `tasks` but the given one, starting with those that move the fewest.
+fn shuffles(tasks: &[u32]) -> impl Iterator<Item = Vec<u32>> {
+    let moved = (2..=tasks.len()).flat_map(|moved| (0..tasks.len()).combinations(moved));
+    moved.flat_map(move |places| {
+        let sources = places.clone().into_iter().permutations(places.len());
+        sources.filter_map(move |sources| {
+            let mut shuffled = tasks.to_vec();
+            for (&place, source) in places.iter().zip(sources) {
+                shuffled[place] = (source != place).then(|| tasks[source])?;
+            }
+            Some(shuffled)
+        })
+    })
+}
 
 impl Formula {
     pub(super) fn break_symmetry(
@@ -51,18 +67,12 @@ impl Formula {
 
         // Shuffling the anchor's own tasks leaves it as tight, so no shuffle has a greater pattern.
         let pattern = self.pattern(&anchor);
-        let (shuffled, rest) = anchor.split_at(anchor.len().min(RENAMED_TASKS));
-        let shuffles = shuffled.iter().copied().permutations(shuffled.len());
-        let swaps = (shuffled.len()..anchor.len()).map(|place| {
-            let mut names = anchor.clone();
-            names.swap(place - 1, place);
-            names
-        });
-        for names in shuffles.map(|names| [&names, rest].concat()).chain(swaps) {
-            let renamed = self.pattern(&names);
-            self.cnf.no_less(pattern.iter().copied().zip(renamed));
-            self.cnf.within_limit()?;
+        self.shuffle_clauses.start = self.clauses().count();
+        for names in shuffles(&anchor).take(COMPARED_DIGITS / pattern.len()) {
+            let shuffled = self.pattern(&names);
+            self.cnf.no_less(pattern.iter().copied().zip(shuffled));
         }
+        self.shuffle_clauses.end = self.clauses().count();
         Ok(())
     }
 
