@@ -1,0 +1,22 @@
+//! `optimum` and `atlas`, as their users run them.
+#![cfg(feature = "cli")]
+
+#[cfg(feature = "sat")]
+mod atlas;
+#[path = "../common/mod.rs"]
+mod common;
+#[path = "../../verify/tests/optimum/dpll.rs"]
+mod dpll;
+mod exchange;
+mod normal_form;
+mod search;
+
+use serde_json::Value;
+
+/// The `lower` and `upper` of a result or a cell.
+fn bounds(result: &Value) -> (u64, u64) {
+    (
+        result["lower"].as_u64().unwrap(),
+        result["upper"].as_u64().unwrap(),
+    )
+}
