@@ -1,0 +1,78 @@
+#!/usr/bin/env python3
+"""`optimum` beside Debian's `cadical` on the plain encoding, and its time on the other results.
+
+usage: benches/optimum.py [--runs N] [--long]   (needs cadical and python-sat)
+"""
+
+import argparse
+import json
+import sys
+
+from harness import PEERS, ROOT, SCRATCH, THREADS, agree, median, program, target, timed
+
+UNSATISFIABLE = 20
+INCONCLUSIVE = 3
+TABLES = {
+    3: [(4, 16), (5, 7), (6, 7), (7, 7), (8, 6), (9, 6), (10, 6), (16, 5), (8, 7), (9, 7), (10, 7)],
+    4: [(5, 20), (6, 14), (7, 11), (8, 8), (10, 8), (10, 10)],
+}
+
+
+def optimum(w: int, t: int, *flags: object) -> list[object]:
+    return [program(), "optimum", "--w", w, "--t", t, "--threads", 1, "--json", *flags]
+
+
+def against_cadical(runs: int) -> None:
+    """Ours is the whole command: searching, solving, trimming, compressing, checking and signing.
+    The peer only solves: it writes no proof, and making its formula is not timed."""
+    formula = SCRATCH / "plain.cnf"
+    formula.write_text(timed([sys.executable, PEERS / "plain-encoding.py", 9, 4, 2]).stdout)
+    theirs = [timed(["cadical", "-q", formula], statuses=[UNSATISFIABLE]) for _ in range(runs)]
+    ours = [timed(optimum(9, 4)) for _ in range(runs)]
+    agree("s(9, 4)", json.loads(ours[0].stdout)["lower"], 3)
+    ratio = median(theirs) / median(ours)
+    print(f"s(9, 4) >= 3, one thread, median of {runs}")
+    print(f"  cadical, plain encoding {median(theirs):7.2f} s")
+    print(f"  optimum                 {median(ours):7.2f} s   {ratio:.1f} times as fast; target 3: {target(ratio >= 3)}")
+
+
+def tables() -> None:
+    print("finding a table, one thread")
+    for cost, sizes in TABLES.items():
+        for w, t in sizes:
+            run = timed(optimum(w, t, "--cost", cost), statuses=[INCONCLUSIVE])
+            agree(f"the cost at ({w}, {t})", json.loads(run.stdout)["upper"], cost)
+            print(f"  s({w}, {t}) <= {cost}".ljust(25), f"{run.seconds:7.2f} s")
+
+
+def proofs(sizes: list[tuple[int, int]]) -> None:
+    print("both bounds, one thread")
+    for w, t in sizes:
+        run = timed(optimum(w, t))
+        result = json.loads(run.stdout)
+        megabytes = (SCRATCH / result["proof"]["file"]).stat().st_size / 1e6
+        claim = f"  s({w}, {t}) = {result['lower']}".ljust(25)
+        print(claim, f"{run.seconds:7.2f} s {run.peak_mib:6.0f} MiB   proof {megabytes:.1f} MB")
+
+
+def committed() -> None:
+    folder = ROOT / "certificates"
+    megabytes = sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) / 1e6
+    seconds = timed([program(), "check", folder, "--trust", folder / "trusted-keys"]).seconds
+    print(f"certificates/ is {megabytes:.1f} MB; target 25: {target(megabytes < 25)}")
+    print(f"  its check takes {seconds:.1f} s on {THREADS} threads; target 60: {target(seconds < 60)}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--long", action="store_true", help="also prove s(6, 8) = 4")
+    arguments = parser.parse_args()
+    against_cadical(arguments.runs)
+    tables()
+    proofs([(10, 4), (5, 8)] + [(6, 8)] * arguments.long)
+    committed()
+
+
+if __name__ == "__main__":
+    main()
