@@ -130,8 +130,13 @@ impl Formula {
                 1,
             );
         }
-        for worker in tasks_of(&state).len()..w {
-            cnf.clause(&[holds[&0][worker]]);
+        for &idle in holds
+            .get(&0)
+            .into_iter()
+            .flatten()
+            .skip(tasks_of(&state).len())
+        {
+            cnf.clause(&[idle]);
         }
         self.holds.insert(state, holds);
         Ok(())

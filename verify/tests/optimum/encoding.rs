@@ -3,7 +3,7 @@
 use itertools::{Itertools, iproduct};
 use sha2::{Digest, Sha256};
 use wta_check::Cause;
-use wta_check::Domain::{self, Multisets, Sets, UpTo};
+use wta_check::Domain::{Multisets, Sets, UpTo};
 use wta_check::optimum::{Formula, Question, check_proof};
 
 use crate::dpll;
@@ -100,7 +100,7 @@ fn agreed_answer(question: Question) -> bool {
 
 #[test]
 fn the_formula_agrees_with_brute_force() {
-    let sizes: [(Domain, Option<u64>, &[(u64, u64)]); 7] = [
+    let sizes: [(_, _, &[(u64, u64)]); 7] = [
         (
             Multisets,
             None,
