@@ -147,11 +147,10 @@ impl Long {
         }
 
         let done = self.advance(
-            job,
+            &work,
             &identity,
             checkpoint.as_deref(),
             span.clone(),
-            run,
             output,
         )?;
         let coverage = match self.shard {
@@ -234,15 +233,15 @@ impl Long {
     /// Does as much of `span` as the run allows, from and to the checkpoint.
     fn advance<J: Job>(
         &self,
-        job: &J,
+        work: &Work<J>,
         identity: &Identity,
         path: Option<&Path>,
         span: std::ops::Range<u64>,
-        run: &Run,
         output: Output,
     ) -> Result<Prefix<J::Tally>> {
+        let (job, run) = (work.job, work.run);
         let (checkpoint, done) = match path {
-            Some(path) => Checkpoint::open(path, identity, self.shard, span.clone())
+            Some(path) => Checkpoint::open(path, identity, work.function, self.shard, span.clone())
                 .map(|(checkpoint, done)| (Some(checkpoint), done))?,
             None => (
                 None,
@@ -267,8 +266,12 @@ impl Long {
         };
         let (unit, weight) = job.measure();
         run.progress.begin(unit, behind * weight, total * weight);
-        let mut saved = Instant::now();
+        let (mut saved, mut told) = (Instant::now(), false);
         let done = job::drive(job, done, span.end, run, |done| {
+            if !told && done.tally.violated(identity.max_cost) {
+                told = true;
+                run.progress.remark("violated; Ctrl-C shows where");
+            }
             if saved.elapsed() >= self.checkpoint_every {
                 save(done)?;
                 saved = Instant::now();

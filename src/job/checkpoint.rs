@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Identity, Prefix, Shard, Tally};
 use crate::certificate::{atomic, sha256};
+use crate::function::Function;
 use crate::{Error, Result};
 
 const MAGIC: &str = "wta-verify checkpoint ";
@@ -36,6 +37,7 @@ impl Checkpoint {
     pub fn open<T: Tally>(
         path: &Path,
         job: &Identity,
+        function: &Function,
         shard: Option<Shard>,
         span: Range<u64>,
     ) -> Result<(Self, Prefix<T>)> {
@@ -48,7 +50,7 @@ impl Checkpoint {
         };
         let mut bytes = Vec::new();
         let done = match File::open(path).and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes)) {
-            Ok(_) => checkpoint.parse(&bytes, span).map_err(|why| {
+            Ok(_) => checkpoint.parse(&bytes, function, span).map_err(|why| {
                 Error::Input(format!("cannot resume from {}: {why}. It is left as it is; remove it, or name another file", path.display()))
             })?,
             Err(cause) if cause.kind() == ErrorKind::NotFound => Prefix { next: span.start, tally: T::default() },
@@ -58,7 +60,12 @@ impl Checkpoint {
         Ok((checkpoint, done))
     }
 
-    fn parse<T: Tally>(&self, bytes: &[u8], span: Range<u64>) -> Result<Prefix<T>, String> {
+    fn parse<T: Tally>(
+        &self,
+        bytes: &[u8],
+        function: &Function,
+        span: Range<u64>,
+    ) -> Result<Prefix<T>, String> {
         let text = String::from_utf8_lossy(bytes);
         let text = text
             .strip_prefix(MAGIC)
@@ -97,6 +104,14 @@ impl Checkpoint {
         if !(span.start..=span.end).contains(&done.next) {
             return Err("it is damaged: its position is outside the run".into());
         }
+        let assign = |tasks: &[u32]| {
+            Ok(function
+                .assigned(&function.problem().state(tasks)?)
+                .assignment)
+        };
+        done.tally
+            .confirm(assign)
+            .map_err(|why| format!("it {why}"))?;
         Ok(done)
     }
 

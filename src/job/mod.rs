@@ -30,6 +30,20 @@ pub(crate) trait Tally: Default + Send + Serialize + DeserializeOwned {
 
     /// The assignments that it shows as evidence, so that they can be evaluated again.
     fn evidence(&self) -> Vec<&Assigned>;
+
+    /// Evaluates again what a tally from a file shows. The error completes "it ...".
+    fn confirm(&self, assign: impl Fn(&[u32]) -> Result<Vec<u32>>) -> Result<(), String> {
+        let is_true = |shown: &Assigned| {
+            assign(&shown.tasks).is_ok_and(|assignment| assignment == shown.assignment)
+        };
+        match self.evidence().into_iter().find(|shown| !is_true(shown)) {
+            Some(shown) => Err(format!(
+                "shows an assignment for {:?} that the function does not make",
+                shown.tasks
+            )),
+            None => Ok(()),
+        }
+    }
 }
 
 /// A pass over units 0..n of about equal cost.

@@ -238,12 +238,8 @@ fn a_witness_that_evaluates_differently_is_an_error() {
     ));
 }
 
-#[test]
-fn rounds_past_the_cache_give_the_same_result() {
-    let problem = Problem::new(3, 4, Domain::Multisets).unwrap();
-    let bins = [vec![u32::MAX; 1 << 14], vec![3, 2, 2, 1]].concat();
-    let function = Function::Construction(Construction::listed_bins(problem, 5, &bins).unwrap());
-    let report = verify(&function, None, &Run::for_tests()).unwrap();
+fn assert_matches_naive(function: &Function) {
+    let report = verify(function, None, &Run::for_tests()).unwrap();
     assert_eq!(
         (
             report.failing_states,
@@ -251,8 +247,16 @@ fn rounds_past_the_cache_give_the_same_result() {
             report.histogram,
             report.witness
         ),
-        naive(&function)
+        naive(function)
     );
+}
+
+#[test]
+fn rounds_past_the_cache_give_the_same_result() {
+    let problem = Problem::new(3, 4, Domain::Multisets).unwrap();
+    let bins = [vec![u32::MAX; 1 << 14], vec![3, 2, 2, 1]].concat();
+    let function = Function::Construction(Construction::listed_bins(problem, 5, &bins).unwrap());
+    assert_matches_naive(&function);
 }
 
 #[test]
@@ -261,14 +265,5 @@ fn bins_that_span_many_words_give_the_same_result() {
     let function = Function::Construction(
         Construction::listed_bins(problem, 5, &[1 << 12, 900, 300, 2, 1, 3, 1]).unwrap(),
     );
-    let report = verify(&function, None, &Run::for_tests()).unwrap();
-    assert_eq!(
-        (
-            report.failing_states,
-            report.failure,
-            report.histogram,
-            report.witness
-        ),
-        naive(&function)
-    );
+    assert_matches_naive(&function);
 }

@@ -280,3 +280,23 @@ fn a_hangup_stops_a_run_unless_it_is_ignored() {
         assert_eq!(child.wait().unwrap().code(), status);
     }
 }
+
+#[test]
+fn a_false_witness_under_a_good_checksum_is_refused() {
+    let scratch = Scratch::new();
+    scratch.run(&format!("{SMALL} --checkpoint ck")).exits(0);
+    let body = scratch.read("ck").split_once('\n').unwrap().1.replacen(
+        "\"assignment\":[",
+        "\"assignment\":[1,",
+        1,
+    );
+    let sum: String = <sha2::Sha256 as sha2::Digest>::digest(&body)
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect();
+    scratch.write("ck", format!("wta-verify checkpoint 1 {sum}\n{body}"));
+    scratch
+        .run(&format!("{SMALL} --checkpoint ck"))
+        .exits(2)
+        .says("does not make");
+}

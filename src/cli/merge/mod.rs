@@ -18,7 +18,7 @@ use crate::certificate::{Attachment, Description, atomic, sha256_of_file};
 use crate::job::part::Parts;
 use crate::problem::Ranker;
 use crate::sweep::Findings;
-use crate::{Assigned, Construction, Error, Problem, Result, Verdict};
+use crate::{Construction, Error, Problem, Result, Verdict};
 
 /// Join the parts of a sharded run into the certificate that one run would write
 #[derive(clap::Args)]
@@ -65,15 +65,20 @@ fn conclude<T: Conclude>(parts: &Parts, args: &Args) -> Result<Verdict> {
     let problem = job.problem()?;
     problem.counts()?;
     let destination = args.signing.destination(&job_stem(job)?)?;
+    let false_part = |why| Error::Input(format!("a part {why}"));
     let table = match &job.function {
         Description::Algo(algo) => {
             let construction = Construction::new(problem, algo.clone())?;
-            confirm(&tally.evidence(), |tasks| construction.assign(tasks))?;
+            tally
+                .confirm(|tasks| construction.assign(tasks))
+                .map_err(false_part)?;
             None
         }
         Description::Table { table } => {
             let path = find_table(table, parts)?;
-            confirm(&tally.evidence(), |tasks| stored_row(&path, problem, tasks))?;
+            tally
+                .confirm(|tasks| stored_row(&path, problem, tasks))
+                .map_err(false_part)?;
             Some(path)
         }
     };
@@ -101,20 +106,6 @@ fn conclude<T: Conclude>(parts: &Parts, args: &Args) -> Result<Verdict> {
             Error::Internal(why) => Error::Input(format!("the parts do not add up: {why}")),
             other => other,
         })
-}
-
-/// Evaluates again what the parts show.
-fn confirm(evidence: &[&Assigned], assign: impl Fn(&[u32]) -> Result<Vec<u32>>) -> Result<()> {
-    match evidence
-        .iter()
-        .find(|shown| !assign(&shown.tasks).is_ok_and(|assignment| assignment == shown.assignment))
-    {
-        Some(shown) => Err(Error::Input(format!(
-            "a part shows an assignment for {:?} that the function does not make",
-            shown.tasks
-        ))),
-        None => Ok(()),
-    }
 }
 
 fn find_table(table: &Attachment, parts: &Parts) -> Result<PathBuf> {
