@@ -108,36 +108,6 @@ impl Signer {
     }
 }
 
-/// The public keys in a file of trusted keys, as their base64 lines.
-pub(crate) fn read_trusted(path: &Path) -> Result<Vec<String>> {
-    let mut text = String::new();
-    File::open(path)
-        .and_then(|file| file.take(1 << 24).read_to_string(&mut text))
-        .map_err(Error::io("read", path))?;
-    let lines = text
-        .trim_start_matches('\u{feff}')
-        .lines()
-        .map(str::trim)
-        .zip(1..);
-    lines
-        .filter(|(line, _)| {
-            !(line.is_empty() || line.starts_with('#') || line.starts_with("untrusted comment:"))
-        })
-        .map(|(line, number)| {
-            let key = PublicKey::from_base64(line)
-                .ok()
-                .map(|key| key.to_base64())
-                .filter(|key| key == line);
-            key.ok_or_else(|| {
-                Error::Input(format!(
-                    "{}, line {number}: this is not a minisign public key",
-                    path.display()
-                ))
-            })
-        })
-        .collect()
-}
-
 /// `NAME.pub` for `NAME.key`, and for any other name that name with `.pub` added.
 pub(crate) fn public_path(secret: &Path) -> PathBuf {
     if secret

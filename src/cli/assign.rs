@@ -36,7 +36,7 @@ fn read_tasks(given: String) -> Result<Vec<u32>> {
     let mut list = given;
     if list == "-" {
         list.clear();
-        let read = std::io::stdin()
+        let read = encoding_rs_io::DecodeReaderBytes::new(std::io::stdin())
             .take(MAX_LIST_BYTES)
             .read_to_string(&mut list)
             .map_err(Error::io("read", Path::new("standard input")))?;

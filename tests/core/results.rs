@@ -60,6 +60,12 @@ fn assign_takes_any_order_and_any_size_and_reports_an_idle_worker() {
         "5 7 4000000000\n"
     );
     assert_eq!(
+        Ran::fed(&mut command, b"\xff\xfe3\0,\x001\0,\x002\0")
+            .exits(0)
+            .stdout,
+        "1 2 3\n"
+    );
+    assert_eq!(
         scratch
             .run("assign --w 2 --t 3 --domain up-to --algo balls-to-bins --tasks=")
             .exits(0)

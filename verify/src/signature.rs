@@ -44,6 +44,11 @@ impl TrustedKeys {
         }
         Ok(Self(keys))
     }
+
+    /// Whether `signer`, the base64 line of a public key, is one of these.
+    pub fn contains(&self, signer: &str) -> bool {
+        public_key(signer).is_ok_and(|key| self.0.contains(&key))
+    }
 }
 
 /// UTF-8, or UTF-16 as PowerShell writes it. Keys are ASCII, so a garbled comment does no harm.
@@ -107,7 +112,7 @@ pub(crate) fn verify(
         ),
     }
     ensure!(
-        trusted.is_none_or(|trusted| trusted.0.contains(&key)),
+        trusted.is_none_or(|trusted| trusted.contains(signer)),
         Untrusted,
         "the signer {signer} is not among the trusted keys"
     );

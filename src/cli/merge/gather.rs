@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use itertools::Itertools;
 use rayon::prelude::*;
+use wta_check::TrustedKeys;
 
 use super::Args;
-use crate::certificate::key::read_trusted;
 use crate::certificate::signature_path;
 use crate::job::part::{Parts, Signed};
 use crate::run::Run;
@@ -51,7 +51,11 @@ fn files(paths: &[PathBuf]) -> Result<Vec<(PathBuf, bool)>> {
 
 /// A full set of parts, or an error that lists all that is wrong.
 pub(super) fn gather(args: &Args, run: &Run) -> Result<Parts> {
-    let trusted = args.trust.as_deref().map(read_trusted).transpose()?;
+    let trusted = args
+        .trust
+        .as_deref()
+        .map(|path| TrustedKeys::read(path).map_err(Error::io("read", path)))
+        .transpose()?;
     let (mut parts, mut refusals) = (None, Vec::new());
     for batch in files(&args.paths)?.chunks(64) {
         run.proceed()?;
