@@ -19,5 +19,8 @@ static SATISFIABLE: LazyLock<Formula> = LazyLock::new(|| {
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     assert!(fuzz(input).is_err());
-    assert!(check_compressed(&SATISFIABLE, input).is_err());
+    // Far slower, so only for what could be xz.
+    if input.starts_with(b"\xFD7zXZ") {
+        assert!(check_compressed(&SATISFIABLE, input).is_err());
+    }
 });
