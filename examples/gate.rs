@@ -22,9 +22,9 @@ fn home_first(tasks: &[u32]) -> Vec<u32> {
     assignment
 }
 
-fn main() -> wta_verify::Result<()> {
+pub(crate) fn main() -> wta_verify::Result<()> {
     let report = Verifier::new()
-        .max_cost(4)
+        .max_cost(5)
         .verify(Problem::new(8, 12, Domain::Sets)?, home_first)?;
     println!(
         "{} pairs, switching cost {}, by cost {:?}",

@@ -32,3 +32,11 @@ fn each_example_is_fully_assigning_at_the_documented_cost() {
             .exits(0);
     }
 }
+
+#[path = "../../examples/gate.rs"]
+mod gate;
+
+#[test]
+fn the_rust_example_is_within_its_bound() {
+    gate::main().unwrap();
+}
