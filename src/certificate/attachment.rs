@@ -1,7 +1,7 @@
 //! Files that lie beside a certificate, named by their hash.
 
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -76,14 +76,40 @@ impl Attachment {
         extension: &str,
         fill: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
     ) -> Result<Self> {
+        Staged::new(folder, prefix, extension, fill)?.commit()
+    }
+}
+
+/// An attachment that is written but hidden. It is removed unless it is committed.
+pub(crate) struct Staged {
+    attachment: Attachment,
+    file: tempfile::NamedTempFile,
+    path: PathBuf,
+}
+
+impl Staged {
+    fn new(
+        folder: &Path,
+        prefix: &str,
+        extension: &str,
+        fill: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
+    ) -> Result<Self> {
         let file = atomic::temporary(folder, 0o666)?;
-        let attachment = Self::named(
+        let attachment = Attachment::named(
             prefix,
             extension,
             hash_through(file.as_file(), fill, folder)?,
         );
-        atomic::commit(file, &folder.join(&attachment.file))?;
-        Ok(attachment)
+        Ok(Self {
+            path: folder.join(&attachment.file),
+            attachment,
+            file,
+        })
+    }
+
+    pub fn commit(self) -> Result<Attachment> {
+        atomic::commit(self.file, &self.path)?;
+        Ok(self.attachment)
     }
 }
 
@@ -98,25 +124,36 @@ pub(crate) enum Description {
 impl Function {
     /// Names this function exactly. With a `folder`, a table is also stored there.
     pub(crate) fn describe(&self, folder: Option<&Path>, run: &Run) -> Result<Description> {
-        let table = match self {
-            Self::Construction(construction) => {
-                return Ok(Description::Algo(construction.algo.clone()));
-            }
-            Self::Table(table) => table,
-        };
+        let (description, staged) = self.stage(folder, run)?;
+        staged.map(Staged::commit).transpose()?;
+        Ok(description)
+    }
+
+    /// [`Self::describe`], for a caller that needs the name before it knows whether to keep the table.
+    pub(crate) fn stage(
+        &self,
+        folder: Option<&Path>,
+        run: &Run,
+    ) -> Result<(Description, Option<Staged>)> {
+        if let Self::Construction(construction) = self {
+            return Ok((Description::Algo(construction.algo.clone()), None));
+        }
         // A result that is already won is not thrown away because time ran out while saving it.
         let mut run = run.clone();
         run.deadline = None;
         let fill = |out: &mut (dyn Write + Send)| self.write_csv(out, &run);
-        let sha256 = match (folder, table.sha256.get()) {
-            (Some(folder), _) => Attachment::store(folder, "table", "csv", fill)?.sha256,
-            (None, Some(known)) => known.clone(),
-            (None, None) => hash_through(io::sink(), fill, Path::new("."))?,
+        let staged = folder
+            .map(|folder| Staged::new(folder, "table", "csv", fill))
+            .transpose()?;
+        let table = match &staged {
+            Some(staged) => staged.attachment.clone(),
+            None => Attachment::named(
+                "table",
+                "csv",
+                hash_through(io::sink(), fill, Path::new("."))?,
+            ),
         };
-        let sha256 = table.sha256.get_or_init(|| sha256).clone();
-        Ok(Description::Table {
-            table: Attachment::named("table", "csv", sha256),
-        })
+        Ok((Description::Table { table }, staged))
     }
 }
 

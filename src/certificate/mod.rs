@@ -8,7 +8,7 @@ mod layout;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-pub(crate) use attachment::{Attachment, Description, sha256, sha256_of_file};
+pub(crate) use attachment::{Attachment, Description, Staged, sha256, sha256_of_file};
 pub(crate) use key::Signer;
 pub(crate) use layout::to_json;
 use serde::Serialize;

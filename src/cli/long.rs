@@ -9,7 +9,7 @@ use super::output::Output;
 use super::resources::seconds;
 use super::signing::{Signing, file_or_in_folder, stem};
 use super::{dry_run, show};
-use crate::certificate::{Destination, atomic};
+use crate::certificate::{Destination, Staged, atomic};
 use crate::function::Function;
 use crate::job::part::{Part, Signed};
 use crate::job::{self, Checkpoint, Identity, Job, Prefix, Shard, Tally};
@@ -124,9 +124,10 @@ impl Long {
         }
 
         let (w, t, domain) = (problem.w(), problem.t(), problem.domain());
+        let (description, table) = function.stage(signing.folder()?.as_deref(), run)?;
         let identity = Identity {
             kind: J::Tally::KIND.into(),
-            function: function.describe(None, run)?,
+            function: description,
             w,
             t,
             domain,
@@ -170,7 +171,7 @@ impl Long {
             .as_ref()
             .filter(|_| whole || matches!(coverage, Coverage::Part(_)));
         if let Some(destination) = destination {
-            function.describe(Some(destination.folder()), run)?;
+            table.map(Staged::commit).transpose()?;
             if let Coverage::Part(shard) = coverage {
                 self.keep_apart(destination, &identity, None)?;
                 let verdict = if done.tally.violated(max_cost) {

@@ -31,17 +31,27 @@ pub(super) struct Signing {
 }
 
 impl Signing {
+    fn path(&self, name: &str) -> Result<PathBuf> {
+        self.out
+            .as_deref()
+            .map_or_else(|| Ok(name.into()), |out| file_or_in_folder(out, name))
+    }
+
+    /// The folder of the certificate, whatever its name turns out to be.
+    pub fn folder(&self) -> Result<Option<PathBuf>> {
+        let folder = |path: PathBuf| crate::certificate::atomic::folder_of(&path).to_owned();
+        (!self.no_certificate)
+            .then(|| self.path("any").map(folder))
+            .transpose()
+    }
+
     /// Call this after the input is known to be good and before the work. Unless `--out` names a file,
     /// the certificate is `STEM.wta.json`.
     pub fn destination(&self, stem: &str) -> Result<Option<Destination>> {
         if self.no_certificate {
             return Ok(None);
         }
-        let name = format!("{stem}.wta.json");
-        let path = self.out.as_deref().map_or_else(
-            || Ok(name.clone().into()),
-            |out| file_or_in_folder(out, &name),
-        )?;
+        let path = self.path(&format!("{stem}.wta.json"))?;
         // CI systems set a secret that is not available to the empty string.
         let signer = || {
             self.key

@@ -1,7 +1,5 @@
 //! A function stored whole, as packed rows in state order.
 
-use std::sync::OnceLock;
-
 use fixedbitset::FixedBitSet;
 use rayon::prelude::*;
 
@@ -154,7 +152,6 @@ impl Draft {
             ranker,
             packed,
             failing,
-            sha256: OnceLock::new(),
         }
     }
 }
@@ -167,8 +164,6 @@ pub(crate) struct Table {
     pub packed: Packed,
     /// The ranks of the states that are not fully assigned, if there are any.
     pub failing: Option<FixedBitSet>,
-    /// The hash of the stored form, once something has needed it.
-    pub sha256: OnceLock<String>,
 }
 
 impl Table {
