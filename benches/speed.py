@@ -60,7 +60,7 @@ def targets() -> None:
         def on(kernel: str) -> Callable[[], Timed]:
             return lambda: ours(w, t, "--kernel", kernel)
 
-        theirs, *mine = race(lambda: baseline(w, t), *map(on, kernels))
+        theirs, *mine = race(lambda: baseline(w, t), *map(on, kernels), rounds=5)
         agree("the baseline's histogram", expected[w, t], json.loads(theirs[0].stdout))
         line = f"  ({w:2}, {t:3})  baseline {median(theirs):6.2f}"
         for kernel, runs in zip(kernels, mine):
@@ -85,11 +85,10 @@ def others() -> None:
     w, t = 8, 24
     timed([program(), "export", "--w", w, "--t", t, "--algo", "balls-to-bins", "--out", "table.csv"])
     table = ["--table", "table.csv", "--threads", THREADS, "--json"]
-    theirs, built, whole, load = race(
+    theirs, built, whole = race(
         lambda: baseline(w, t),
         lambda: ours(w, t),
-        lambda: timed([program(), *table, "--no-certificate"]),
-        lambda: timed([program(), "assign", *table, "--tasks", ",".join("1" * w)]),
+        lambda: timed([program(), *table]),
     )
     yardstick = per_pair(built) * ratio(theirs, built)
     print(f"\nps a pair at w = {w}; the baseline takes {yardstick:.0f} at t = {t}")
@@ -97,9 +96,10 @@ def others() -> None:
     for algo, domain, tasks in cases + [("balls-to-bins", "sets", t + w - 1), ("balls-to-bins", "up-to", t - 1)]:
         (runs,) = race(lambda: ours(w, tasks, "--domain", domain, algo=algo))
         print(f"  {algo:<20}{domain:<10} t = {tasks}  {per_pair(runs):6.0f} {yardstick / per_pair(runs):5.1f}x")
-    print(f"  {'table, with reading':<30} t = {t}  {per_pair(whole):6.0f} {ratio(theirs, whole):5.1f}x")
-    swept = per_pair(whole) * (1 - median(load) / median(whole))
-    print(f"  {'table, less reading':<30} t = {t}  {swept:6.0f} {yardstick / swept:5.1f}x")
+    print(f"  {'table, whole process':<30} t = {t}  {per_pair(whole):6.0f} {ratio(theirs, whole):5.1f}x")
+    plan = json.loads(timed([program(), *table, "--dry-run"]).stdout)
+    swept = plan["estimated_seconds"] / plan["pairs"] * 1e12
+    print(f"  {'table, sweep by --dry-run':<30} t = {t}  {swept:6.0f} {yardstick / swept:5.1f}x")
 
 
 def scaling() -> None:
@@ -108,6 +108,7 @@ def scaling() -> None:
         lambda: ours(8, 32, threads=2),
         lambda: baseline(8, 28, threads=1),
         lambda: baseline(8, 28, threads=2),
+        rounds=5,
     )
     gain = median(one) / median(two)
     print(f"\ntwo threads at (8, 32): {median(one):.2f} s to {median(two):.2f} s, {gain:.2f} times; 1.8 {target(gain >= 1.8)}")
