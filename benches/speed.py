@@ -7,6 +7,8 @@ import json
 import statistics
 import sys
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import cache
 
 import checkers
@@ -35,6 +37,13 @@ def ours(w: int, t: int, *flags: object, algo: str = "balls-to-bins", threads: i
 def race(*entrants: Callable[[], Timed], rounds: int = ROUNDS) -> list[Sequence[Timed]]:
     """The runs of each entrant. They take turns, so that a drift in the machine's speed hits all alike."""
     return list(zip(*([entrant() for entrant in entrants] for _ in range(rounds))))
+
+
+def twice(entrant: Callable[[], Timed]) -> Timed:
+    """The mean of two runs at once. They share nothing, so this is what the machine's second core is worth."""
+    with ThreadPoolExecutor(2) as pool:
+        first, second = pool.map(lambda _: entrant(), range(2))
+    return replace(first, seconds=(first.seconds + second.seconds) / 2)
 
 
 def per_pair(runs: Sequence[Timed]) -> float:
@@ -103,15 +112,18 @@ def others() -> None:
 
 
 def scaling() -> None:
-    one, two, their_one, their_two = race(
+    one, two, apart, their_one, their_two = race(
         lambda: ours(8, 32, threads=1),
         lambda: ours(8, 32, threads=2),
+        lambda: twice(lambda: ours(8, 32, "--no-certificate", threads=1)),
         lambda: baseline(8, 28, threads=1),
         lambda: baseline(8, 28, threads=2),
-        rounds=5,
+        rounds=15,
     )
     gain = median(one) / median(two)
     print(f"\ntwo threads at (8, 32): {median(one):.2f} s to {median(two):.2f} s, {gain:.2f} times; 1.8 {target(gain >= 1.8)}")
+    busy = statistics.median(run.cpu_seconds / run.seconds / 2 for run in two)
+    print(f"  the threads are busy {busy:.0%} of the time; two whole runs side by side: {2 * median(one) / median(apart):.2f} times")
     print(f"  the baseline at (8, 28): {median(their_one) / median(their_two):.2f} times")
     print("at least ten times the pairs, in --memory 64M: ps a pair")
     for small, large in [((4, 128), (4, 204)), ((8, 32), (8, 43)), ((16, 12), (16, 15)), ((32, 8), (32, 10))]:
