@@ -8,6 +8,8 @@ from harness import SCRATCH, THREADS, agree, median, program, target, timed
 
 SHARDS = 10_000
 SAMPLED = 24
+TURNS = 30
+SAVE_EVERY = 3
 
 
 def job(w: int, t: int, *flags: object) -> list[object]:
@@ -15,14 +17,18 @@ def job(w: int, t: int, *flags: object) -> list[object]:
 
 
 def checkpoints() -> None:
-    without, saving = [], []
-    for turn in range(7):
-        without.append(timed(job(8, 42)))
-        saving.append(timed(job(8, 42, "--checkpoint", f"turn{turn}")))
-    cost = median(saving) / median(without) - 1
-    spread = statistics.stdev(run.seconds for run in without) / median(without)
-    print(f"(8, 42): {median(without):.2f} s, and {median(saving):.2f} s with a checkpoint: {cost:+.1%}; 2% {target(cost < 0.02)}")
-    print(f"  runs vary by {spread:.1%}; the last checkpoint has {(SCRATCH / 'turn0').stat().st_size:,} bytes")
+    costs = []
+    for turn in range(TURNS):
+        # Each goes first in turn, so that a drift in the machine's speed cancels.
+        flags = [(), ("--checkpoint", f"turn{turn}")][:: (-1) ** turn]
+        seconds = {bool(given): timed(job(8, 42, *given)).seconds for given in flags}
+        costs.append(seconds[True] / seconds[False] - 1)
+    cost, error = statistics.mean(costs), statistics.stdev(costs) / TURNS**0.5
+    print(f"(8, 42) with a checkpoint, {TURNS} pairs of runs: {cost:+.1%}, standard error {error:.1%}; 2% {target(cost < 0.02)}")
+    # Resuming a finished run saves once, at the greatest size, so it bounds a save without that noise.
+    save = median([timed(job(8, 42, "--checkpoint", "turn0")) for _ in range(TURNS)])
+    size = (SCRATCH / "turn0").stat().st_size
+    print(f"  a save of {size:,} bytes takes at most {save * 1e3:.0f} ms: {save / SAVE_EVERY:.1%} of the time between saves")
 
 
 def balance(w: int, t: int, shards: int) -> None:
