@@ -164,10 +164,7 @@ impl Verifier {
         };
         let report = sweep::verify(&function, self.max_cost, &run)?;
         if let Some(destination) = destination {
-            destination.write_sweep(
-                &function.describe(Some(destination.folder()), &run)?,
-                &report,
-            )?;
+            destination.write_sweep(&function.describe(destination.folder(), &run)?, &report)?;
         }
         Ok(report)
     }

@@ -122,9 +122,9 @@ pub(crate) enum Description {
 }
 
 impl Function {
-    /// Names this function exactly. With a `folder`, a table is also stored there.
-    pub(crate) fn describe(&self, folder: Option<&Path>, run: &Run) -> Result<Description> {
-        let (description, staged) = self.stage(folder, run)?;
+    /// Names this function exactly, and stores a table in `folder`.
+    pub(crate) fn describe(&self, folder: &Path, run: &Run) -> Result<Description> {
+        let (description, staged) = self.stage(Some(folder), run)?;
         staged.map(Staged::commit).transpose()?;
         Ok(description)
     }

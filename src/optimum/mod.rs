@@ -129,8 +129,7 @@ impl Bounds {
         };
         let folder = destination.folder();
         if let Some((_, function)) = &self.table
-            && let Description::Table { table } =
-                function.describe(Some(folder), &to_the_end(run))?
+            && let Description::Table { table } = function.describe(folder, &to_the_end(run))?
         {
             record.table = Some(table);
         }

@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use crate::analysis::cliques::{Found, Search, at_least_t, sets_of};
-use crate::certificate::Description;
+use crate::certificate::{Description, Staged};
 use crate::cli::ending::{Conclude, Coverage, Ending};
 use crate::cli::function::FunctionArgs;
 use crate::cli::long::{Long, Work, job_stem};
@@ -72,21 +72,21 @@ fn search<const FIRST: bool>(function: &Function, args: &Args, run: &Run) -> Res
 }
 
 fn least_t(function: Function, args: &Args, run: &Run) -> Result<Verdict> {
-    let identify = |function: &Function| -> Result<Identity> {
-        let (problem, kind) = (function.problem(), Found::<true>::KIND.into());
-        Ok(Identity {
-            kind,
-            function: function.describe(None, run)?,
-            w: problem.w(),
-            t: problem.t(),
-            domain: problem.domain(),
-            max_cost: None,
-        })
-    };
     sets_of(function.problem())?;
-    let destination = args
-        .signing
-        .destination(&format!("least-{}", job_stem(&identify(&function)?)?))?;
+    // A construction has the same description at every t.
+    let (description, table) = function.stage(args.signing.folder()?.as_deref(), run)?;
+    let identify = |problem: Problem| Identity {
+        kind: Found::<true>::KIND.into(),
+        function: description.clone(),
+        w: problem.w(),
+        t: problem.t(),
+        domain: problem.domain(),
+        max_cost: None,
+    };
+    let destination = args.signing.destination(&format!(
+        "least-{}",
+        job_stem(&identify(function.problem()))?
+    ))?;
     let (found, least, function) = match &function {
         Function::Construction(construction) => {
             let (function, found) = at_least_t(construction, run)?;
@@ -102,11 +102,9 @@ fn least_t(function: Function, args: &Args, run: &Run) -> Result<Verdict> {
             (found, least, function)
         }
     };
-    if let Some(destination) = &destination {
-        function.describe(Some(destination.folder()), run)?;
-    }
+    table.map(Staged::commit).transpose()?;
     let ending = Ending {
-        job: &identify(&function)?,
+        job: &identify(function.problem()),
         coverage: if found.witness.is_some() {
             Coverage::Settled
         } else {

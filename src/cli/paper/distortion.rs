@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use crate::analysis::distortion::Distortion;
-use crate::certificate::{Description, atomic};
+use crate::certificate::{Description, Staged, atomic};
 use crate::cli::function::FunctionArgs;
 use crate::cli::output::{Output, headline};
 use crate::cli::resources::Resources;
@@ -48,7 +48,7 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
         atomic::probe(&file_or_in_folder(out.unwrap_or(Path::new(".")), "probe")?)?;
     }
     let function = args.function.load(Domain::Multisets, &run, args.output)?;
-    let description = function.describe(None, &run)?;
+    let (description, table) = function.stage(args.signing.folder()?.as_deref(), &run)?;
     let destination = args.signing.destination(&format!(
         "distortion-{}",
         stem(&description, function.problem())
@@ -59,7 +59,7 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
         distortion: &distortion,
     };
     if let Some(destination) = &destination {
-        function.describe(Some(destination.folder()), &run)?;
+        table.map(Staged::commit).transpose()?;
         destination.write("distortion", &body)?;
     }
     let written = destination
