@@ -15,6 +15,16 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
         .unwrap_or(Path::new("."))
 }
 
+/// Neither file need exist yet.
+pub(crate) fn same_file(a: &Path, b: &Path) -> bool {
+    let resolve = |path: &Path| {
+        path.canonicalize()
+            .or_else(|_| std::path::absolute(path))
+            .ok()
+    };
+    resolve(a) == resolve(b)
+}
+
 /// A hidden file in `folder` that is removed unless it is put in place. `mode` is cut by the umask.
 pub(crate) fn temporary(folder: &Path, mode: u32) -> Result<NamedTempFile> {
     let mut builder = tempfile::Builder::new();

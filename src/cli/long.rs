@@ -7,7 +7,7 @@ use super::ending::{Conclude, Coverage, Ending};
 use super::function::FunctionArgs;
 use super::output::Output;
 use super::resources::seconds;
-use super::signing::{Signing, file_or_in_folder, stem};
+use super::signing::{Signing, file_or_in_folder, probe, stem};
 use super::{dry_run, show};
 use crate::certificate::{Destination, Staged, atomic};
 use crate::function::Function;
@@ -48,16 +48,6 @@ pub(super) struct Work<'a, J> {
     pub run: &'a Run,
 }
 
-/// Neither file need exist yet.
-fn same_file(a: &Path, b: &Path) -> bool {
-    let resolve = |path: &Path| {
-        path.canonicalize()
-            .or_else(|_| std::path::absolute(path))
-            .ok()
-    };
-    resolve(a) == resolve(b)
-}
-
 /// The name of a job's files.
 pub(super) fn job_stem(job: &Identity) -> Result<String> {
     let prefix = if job.kind == "sweep" {
@@ -79,21 +69,19 @@ impl Long {
         output: Output,
     ) -> Result<Function> {
         if !self.dry_run {
-            let folder = Path::new(".");
-            let out = (!signing.no_certificate).then(|| signing.out.as_deref().unwrap_or(folder));
-            for given in out.into_iter().chain(self.checkpoint.as_deref()) {
-                let path = file_or_in_folder(given, "probe")?;
-                if function
-                    .table
-                    .as_ref()
-                    .is_some_and(|table| same_file(table, &path))
-                {
+            for given in signing
+                .place()
+                .into_iter()
+                .chain(self.checkpoint.as_deref())
+            {
+                let is_given = |table| !given.is_dir() && atomic::same_file(table, given);
+                if function.table.as_deref().is_some_and(is_given) {
                     return Err(Error::Input(format!(
                         "cannot write {}: it is the table being read",
-                        path.display()
+                        given.display()
                     )));
                 }
-                atomic::probe(&path)?;
+                probe(given)?;
             }
         } else if let Some((problem, seconds, bytes)) = function.estimate(domain, run)? {
             self.asking = (seconds, bytes);
@@ -208,7 +196,7 @@ impl Long {
         checkpoint: Option<&Path>,
     ) -> Result<()> {
         let path = &destination.path;
-        if checkpoint.is_some_and(|checkpoint| same_file(checkpoint, path)) {
+        if checkpoint.is_some_and(|checkpoint| atomic::same_file(checkpoint, path)) {
             return Err(Error::Input(format!(
                 "--out and --checkpoint both name {}",
                 path.display()

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::output::Output;
 use crate::certificate::key::public_path;
-use crate::certificate::{Description, Destination, Signer, sha256};
+use crate::certificate::{Description, Destination, Signer, atomic, sha256};
 use crate::function::{Algo, Plan};
 use crate::{Error, Problem, Result};
 
@@ -37,9 +37,14 @@ impl Signing {
             .map_or_else(|| Ok(name.into()), |out| file_or_in_folder(out, name))
     }
 
+    /// The file or the folder that the certificate goes to, if there is to be one.
+    pub fn place(&self) -> Option<&Path> {
+        (!self.no_certificate).then(|| self.out.as_deref().unwrap_or(Path::new(".")))
+    }
+
     /// The folder of the certificate, whatever its name turns out to be.
     pub fn folder(&self) -> Result<Option<PathBuf>> {
-        let folder = |path: PathBuf| crate::certificate::atomic::folder_of(&path).to_owned();
+        let folder = |path: PathBuf| atomic::folder_of(&path).to_owned();
         (!self.no_certificate)
             .then(|| self.path("any").map(folder))
             .transpose()
@@ -73,6 +78,11 @@ pub(super) fn file_or_in_folder(given: &Path, name: &str) -> Result<PathBuf> {
     } else {
         given.to_owned()
     })
+}
+
+/// Finds out whether `given`, a file or a folder, can take a file whose name is not yet known.
+pub(super) fn probe(given: &Path) -> Result<()> {
+    atomic::probe(&file_or_in_folder(given, "probe")?)
 }
 
 /// A file name that tells functions and problems apart.

@@ -1,5 +1,4 @@
 //! `optimum` and `atlas`, as their users run them.
-#![cfg(feature = "cli")]
 
 #[cfg(feature = "sat")]
 mod atlas;

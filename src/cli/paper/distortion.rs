@@ -1,18 +1,17 @@
 //! `distortion`.
 
 use std::fmt::{self, Write};
-use std::path::Path;
 
 use serde::Serialize;
 use serde_json::json;
 
 use crate::analysis::distortion::Distortion;
-use crate::certificate::{Description, Staged, atomic};
+use crate::certificate::{Description, Staged};
 use crate::cli::function::FunctionArgs;
 use crate::cli::output::{Output, headline};
 use crate::cli::resources::Resources;
 use crate::cli::show::{self, counted, grouped};
-use crate::cli::signing::{Signing, file_or_in_folder, stem};
+use crate::cli::signing::{Signing, probe, stem};
 use crate::{Domain, Result, Verdict};
 
 /// Find the exact distortion of the embedding: the binary form on sets, the l1 form otherwise
@@ -41,12 +40,9 @@ struct Body<'a> {
 
 pub(super) fn run(args: Args) -> Result<Verdict> {
     let run = args.resources.start(args.output)?;
-    let out = args.signing.out.as_deref();
-    super::spare(args.function.table.as_deref(), out)?;
-    if !args.signing.no_certificate {
-        // Before the function is loaded, since a program can take long to answer.
-        atomic::probe(&file_or_in_folder(out.unwrap_or(Path::new(".")), "probe")?)?;
-    }
+    super::spare(args.function.table.as_deref(), args.signing.out.as_deref())?;
+    // Before the function is loaded, since a program can take long to answer.
+    args.signing.place().map_or(Ok(()), probe)?;
     let function = args.function.load(Domain::Multisets, &run, args.output)?;
     let (description, table) = function.stage(args.signing.folder()?.as_deref(), &run)?;
     let destination = args.signing.destination(&format!(

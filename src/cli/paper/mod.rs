@@ -7,6 +7,7 @@ mod embed;
 
 use std::path::Path;
 
+use crate::certificate::atomic::same_file;
 use crate::{Error, Result, Verdict};
 
 #[derive(clap::Subcommand)]
@@ -19,11 +20,10 @@ pub(super) enum Command {
 
 /// Refuses an `--out` that would replace a file that the command reads.
 fn spare(input: Option<&Path>, out: Option<&Path>) -> Result<()> {
-    let resolve = |path: Option<&Path>| path?.canonicalize().ok();
-    match out {
-        Some(path) if resolve(out).is_some() && resolve(out) == resolve(input) => Err(
-            Error::Input(format!("cannot write {}: it is being read", path.display())),
-        ),
+    match input.zip(out) {
+        Some((input, path)) if path.exists() && same_file(input, path) => Err(Error::Input(
+            format!("cannot write {}: it is being read", path.display()),
+        )),
         _ => Ok(()),
     }
 }

@@ -71,11 +71,12 @@ pub(super) fn run(args: &Args) -> Result<Verdict> {
         .check(&args.algos(), !args.table.is_empty(), !args.exec.is_empty())?;
     let formats: Vec<Format> = args.out.iter().map(|path| Format::of(path)).try_collect()?;
     for path in &args.out {
-        if args.table.iter().any(|table| {
-            table
-                .canonicalize()
-                .is_ok_and(|table| path.canonicalize().is_ok_and(|path| path == table))
-        }) {
+        if path.exists()
+            && args
+                .table
+                .iter()
+                .any(|table| atomic::same_file(table, path))
+        {
             return Err(Error::Input(format!(
                 "--out would overwrite the table {}",
                 path.display()
