@@ -82,7 +82,8 @@ pub(super) fn file_or_in_folder(given: &Path, name: &str) -> Result<PathBuf> {
 
 /// Finds out whether `given`, a file or a folder, can take a file whose name is not yet known.
 pub(super) fn probe(given: &Path) -> Result<()> {
-    atomic::probe(&file_or_in_folder(given, "probe")?)
+    // The prefix of our temporary files, so that nothing of the user's has this name.
+    atomic::probe(&file_or_in_folder(given, ".wta-probe")?)
 }
 
 /// A file name that tells functions and problems apart.

@@ -42,6 +42,14 @@ fn a_failure_shows_its_state_and_fault() {
 }
 
 #[test]
+fn a_folder_named_probe_is_not_in_the_way() {
+    let scratch = Scratch::new();
+    std::fs::create_dir(scratch.path("probe")).unwrap();
+    scratch.run(MAIN_JOB).exits(0);
+    scratch.run("distortion --w 2 --t 3 --algo sorted").exits(0);
+}
+
+#[test]
 fn quiet_says_nothing() {
     let ran = Scratch::new()
         .run(&format!("{MAIN_JOB} --max-cost 1 --quiet --no-certificate"))
