@@ -41,6 +41,11 @@ fn a_proof_from_outside_comes_in_and_goes_out_again() {
     scratch
         .run("optimum --w 3 --t 5 --cost 2 --repeats 0 --export-cnf again.cnf")
         .exits(0);
+    std::os::unix::fs::symlink(".", scratch.path("here")).unwrap();
+    scratch
+        .run("optimum --from c.json --export-cnf here/c.json")
+        .exits(2)
+        .says("different files");
     let (cnf, lrat) = (scratch.read("f.cnf"), scratch.read("f.lrat"));
     assert_eq!(cnf, scratch.read("again.cnf"));
     assert!(!lrat.contains(" 1 -2 3 -4 0") && lrat.contains(" d "));

@@ -59,9 +59,9 @@ pub(super) fn export(
         outside.export_lrat.as_deref(),
     );
     let named = [cnf, lrat, outside.from.as_deref()].into_iter().flatten();
-    if !named
-        .map(|path| std::path::absolute(path).ok())
-        .all_unique()
+    if named
+        .tuple_combinations()
+        .any(|(a, b)| atomic::same_file(a, b))
     {
         return Err(Error::Input(
             "--export-cnf, --export-lrat and --from must name different files".into(),
