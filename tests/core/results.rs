@@ -266,5 +266,5 @@ fn a_dry_run_asks_a_program_for_a_sample_only() {
     .exits(0)
     .json();
     assert_eq!(plan["states"], 38_608_020);
-    assert!(scratch.read("asked").lines().count() < 4_000_000);
+    assert!(scratch.read("asked").lines().count() < 300_000);
 }

@@ -109,6 +109,8 @@ impl Program {
     /// The seconds and bytes that [`Self::table`] would take, from ever longer stretches of states.
     pub fn estimate(&self, problem: Problem, run: &Run) -> Result<(f64, u64)> {
         const ENOUGH: f64 = 0.3;
+        // A quick program never takes long enough, and a dry run must not turn into the run.
+        const LONGEST: u64 = 1 << 18;
         let (states, held) = (problem.counts()?.states, Table::bytes_for(problem));
         let children = children(problem, states, held, run)?;
         let time = |length: u64| {
@@ -123,7 +125,7 @@ impl Program {
             .map(|()| begun.elapsed().as_secs_f64())
         };
         let (start, mut length, mut work) = (time(1)?, 1, 0.0);
-        while length < states && work < ENOUGH {
+        while length < states.min(LONGEST) && work < ENOUGH {
             length = states.min(8 * length);
             work = (time(length)? - start).max(0.0);
         }
