@@ -224,7 +224,7 @@ fn a_disk_that_fills_in_mid_run_leaves_the_last_checkpoint_usable() {
     let scratch = Scratch::new();
     let script = format!(
         "\"$WTA\" {ENDLESS} --checkpoint disk/ck --checkpoint-every 0.1 --time-limit 60 & run=$!
-         until grep -qs histogram disk/ck; do sleep 0.01; done
+         until grep -qs histogram disk/ck || ! kill -0 $run; do sleep 0.01; done
          while kill -0 $run 2>/dev/null; do head -c 65536 /dev/zero >>disk/filler 2>/dev/null; sleep 0.01; done
          cp disk/ck ck; wait $run"
     );

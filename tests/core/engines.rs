@@ -1,7 +1,7 @@
 //! `--shard auto` under the real Slurm and Open MPI. `.ci/run` starts them and sets WTA_TEST_ENGINES.
 
 use std::thread::sleep;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::checkpoints::position;
 use crate::common::{PROGRAM, Ran, Scratch, repository, skip};
@@ -17,24 +17,36 @@ fn engines(name: &str) -> Option<Scratch> {
     Some(Scratch::new())
 }
 
+/// The engines wait for ever on a job that cannot start, so every wait on them has an end.
+const PATIENCE: Duration = Duration::from_secs(180);
+
 fn shell(scratch: &Scratch, script: &str) -> Ran {
-    let mut command = scratch.program("sh");
+    let mut command = scratch.program("timeout");
     Ran::of(
         command
-            .args(["-c", script])
+            .args(["--verbose", "--kill-after=5"])
+            .args([&PATIENCE.as_secs().to_string(), "sh", "-c", script])
             .env("WTA_VERIFY", PROGRAM)
             .env("SCRIPT", repository("examples/slurm/submit.sh")),
     )
 }
 
-fn wait_until(what: &str, done: impl Fn() -> bool) {
-    for _ in 0..30_000 {
-        if done() {
-            return;
-        }
-        sleep(Duration::from_millis(10));
+/// What Slurm and the jobs that submit.sh started have to say.
+fn diagnosis(scratch: &Scratch) -> String {
+    let script = "squeue --states=all --format='%i %j %T %r'; tail run/logs/*";
+    shell(scratch, script).stdout
+}
+
+fn wait_until(scratch: &Scratch, what: &str, done: impl Fn() -> bool) {
+    let begun = Instant::now();
+    while !done() {
+        assert!(
+            begun.elapsed() < PATIENCE,
+            "gave up waiting until {what}:\n{}",
+            diagnosis(scratch)
+        );
+        sleep(Duration::from_millis(50));
     }
-    panic!("gave up waiting until {what}");
 }
 
 fn assert_merges(scratch: &Scratch, parts: usize) {
@@ -109,7 +121,7 @@ fn the_batch_script_survives_a_killed_and_requeued_task() {
     let array = jobs.next().unwrap();
 
     let checkpoint = "run/checkpoints/balls-to-bins-w8-t30-multisets-seed0-part1of2.wta.checkpoint";
-    wait_until("shard 1 has saved some work", || {
+    wait_until(&scratch, "shard 1 has saved some work", || {
         position(&scratch, checkpoint) > 0
     });
     let find = format!(
@@ -122,15 +134,17 @@ fn the_batch_script_survives_a_killed_and_requeued_task() {
     // Held, so that the merge job cannot start between the kill and the requeue.
     let merge = jobs.next().unwrap();
     shell(&scratch, &format!("scontrol hold {merge} && kill -KILL {pid} && scontrol requeue {array}_1 && scontrol release {merge}")).exits(0);
-    // Slurm holds a requeued job back for two minutes unless told otherwise.
-    wait_until("the merge job has run", || {
-        shell(
-            &scratch,
-            &format!("scontrol update JobId={array}_1 StartTime=now; sleep 1"),
-        );
-        scratch.path("run/certificate.json.minisig").exists()
+    // Slurm's own delay is waited out: slurmd drops a launch in the same second as the kill.
+    wait_until(&scratch, "the merge job has ended", || {
+        let queued = shell(&scratch, &format!("squeue --noheader --jobs={merge}"));
+        queued.exits(0).stdout.is_empty()
     });
 
+    assert!(
+        scratch.path("run/certificate.json.minisig").exists(),
+        "{}",
+        diagnosis(&scratch)
+    );
     assert!(scratch.read("run/logs/shard-1.log").contains("resuming at"));
     scratch.run(&format!("{job} --out whole.json")).exits(0);
     assert_eq!(
