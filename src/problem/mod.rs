@@ -9,7 +9,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use count::{Counts, binomial};
-pub(crate) use order::{Order, Ranker};
+pub(crate) use order::{Jump, Order, Ranker};
 pub use state::{Assigned, Pair};
 pub(crate) use state::{cost, is_full, tasks_of};
 

@@ -115,6 +115,24 @@ impl Order {
     }
 }
 
+/// What a step to the next core does to the ranks around it: those of the first slots jump, and
+/// each of the others goes up by one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Jump {
+    slots: u32,
+    /// The place that the added task takes in those slots.
+    place: u32,
+    /// The weight of the core's own tasks there.
+    others: u64,
+}
+
+impl Jump {
+    #[inline]
+    pub fn slots(self) -> usize {
+        self.slots as usize
+    }
+}
+
 /// Ranks of states, from a table of their weights.
 #[derive(Clone, Debug)]
 pub(crate) struct Ranker {
@@ -184,6 +202,27 @@ impl Ranker {
             visit(others + self.weight(core.len(), added));
         }
     }
+
+    /// The jump at `core`, which [`Order::advance`] has just reached by rewriting `rewritten` places.
+    #[inline]
+    pub fn jump(&self, core: &[u32], rewritten: usize) -> Jump {
+        // The places below are at their floor, and weigh nothing.
+        let place = rewritten - 1;
+        Jump {
+            slots: core[place] - self.order.floor(place),
+            place: place as u32,
+            others: (rewritten..)
+                .zip(&core[place..])
+                .map(|(place, &task)| self.weight(place, task))
+                .sum(),
+        }
+    }
+
+    /// The rank in one of the slots that jump.
+    #[inline]
+    pub fn after(&self, jump: Jump, slot: usize) -> u64 {
+        jump.others + self.weights[jump.place as usize * self.columns + slot + 1]
+    }
 }
 
 #[cfg(test)]
@@ -213,6 +252,23 @@ mod tests {
                 previous = state.to_vec();
             });
             assert_eq!(previous.last(), Some(&problem.t()));
+        }
+    }
+
+    #[test]
+    fn jumps_lead_from_the_ranks_around_one_core_to_those_around_the_next() {
+        for problem in small_problems() {
+            let (order, ranker) = (problem.cores(), Ranker::new(problem));
+            let (mut core, mut ranks) = (order.unrank(0), Vec::new());
+            ranker.around(&core, |rank| ranks.push(rank));
+            for _ in 1..order.count() {
+                let rewritten = order.advance(&mut core);
+                let (jump, mut next) = (ranker.jump(&core, rewritten), Vec::new());
+                ranker.around(&core, |rank| next.push(rank));
+                ranks.iter_mut().for_each(|rank| *rank += 1);
+                (0..jump.slots()).for_each(|slot| ranks[slot] = ranker.after(jump, slot));
+                assert_eq!(ranks, next, "{problem}: {core:?}");
+            }
         }
     }
 

@@ -164,9 +164,9 @@ impl<'a, S: Simd, const B: usize> Rows<'a, S, B> {
         total
     }
 
-    /// The first lane that has a pair of this cost.
+    /// The lanes that have a pair of this cost.
     #[inline(always)]
-    pub fn locate(&self, cost: u32, run: &Run) -> Result<Option<usize>> {
+    pub fn locate(&self, cost: u32, run: &Run) -> Result<Plane<S>> {
         let (mut lanes, mut digits) = (Plane::empty(self.simd), Vec::new());
         for a in 1..self.planes.len() / self.pitch {
             run.proceed()?;
@@ -175,6 +175,6 @@ impl<'a, S: Simd, const B: usize> Rows<'a, S, B> {
                 lanes |= equal(self.used, &digits, cost as usize);
             }
         }
-        Ok(lanes.first())
+        Ok(lanes)
     }
 }

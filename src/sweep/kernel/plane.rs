@@ -29,6 +29,22 @@ impl<S: Simd> Plane<S> {
         Self::splat(simd, 0)
     }
 
+    /// The plane whose words lie `stride` apart in `words`.
+    #[inline(always)]
+    pub fn strided(simd: S, words: &[u64], stride: usize) -> Self {
+        let mut plane = Self::empty(simd);
+        if stride == 1 {
+            for (at, vector) in plane.0.iter_mut().enumerate() {
+                *vector = S::u64s::from_slice(simd, &words[at * S::u64s::LEN..][..S::u64s::LEN]);
+            }
+        } else {
+            for word in 0..Self::WORDS {
+                *plane.word(word) = words[word * stride];
+            }
+        }
+        plane
+    }
+
     /// The first `lanes` lanes.
     #[inline(always)]
     pub fn leading(simd: S, lanes: usize) -> Self {

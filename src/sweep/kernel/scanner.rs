@@ -7,7 +7,7 @@ use fearless_simd::Simd;
 use super::Source;
 use super::batch::Batch;
 use super::compare::Rows;
-use super::gather::gather;
+use super::gather::{self, Gatherer};
 use super::matching::Matcher;
 use super::plane::Plane;
 use super::program::Program;
@@ -61,7 +61,7 @@ pub(super) struct Sliced<'a, S: Simd> {
     /// Whether codes are task - 1. That saves a bit when t is a power of two, but leaves none for an idle worker.
     narrow: bool,
     evaluator: Option<(Batch<S>, Matcher<S>)>,
-    ranks: Vec<u64>,
+    gatherer: Gatherer,
 }
 
 impl<'a, S: Simd> Sliced<'a, S> {
@@ -70,7 +70,8 @@ impl<'a, S: Simd> Sliced<'a, S> {
         let (problem, plane) = (function.problem(), size_of::<Plane<S>>() as u64);
         match function {
             Function::Table(table) => {
-                problem.slots() * (64 * table.packed.row_words as u64 + 65) * plane
+                problem.slots() * 64 * table.packed.row_words as u64 * plane
+                    + Gatherer::bytes(table, Plane::<S>::LANES)
             }
             Function::Construction(_) => {
                 let rows =
@@ -90,7 +91,7 @@ impl<'a, S: Simd> Sliced<'a, S> {
             rows: Vec::new(),
             narrow,
             evaluator: None,
-            ranks: Vec::new(),
+            gatherer: Gatherer::default(),
         }
     }
 
@@ -116,7 +117,7 @@ impl<'a, S: Simd> Sliced<'a, S> {
         match self.source {
             Source::Table(table) => Ok(simd.vectorize(
                 #[inline(always)]
-                || gather(simd, table, cores, &mut self.ranks, &mut self.rows),
+                || self.gatherer.gather(simd, table, cores, &mut self.rows),
             )),
             Source::Program(program) => {
                 let (batch, _) = self.evaluator.get_or_insert_with(|| {
@@ -168,7 +169,10 @@ impl<'a, S: Simd> Sliced<'a, S> {
 
     #[inline(always)]
     fn rows<const B: usize>(&self, lanes: usize) -> Rows<'_, S, B> {
-        let used = Plane::leading(self.simd, lanes);
+        let used = match self.source {
+            Source::Table(_) => gather::leading(self.simd, lanes),
+            Source::Program(_) => Plane::leading(self.simd, lanes),
+        };
         Rows {
             simd: self.simd,
             planes: &self.rows,
@@ -194,11 +198,15 @@ impl<S: Simd> Scanner for Sliced<'_, S> {
             let bits = self.shape().0;
             with_width!(self.simd, bits, B => self.rows::<B>(lanes).count(&mut summary, self.run))?;
             if let Some(cost) = seen.beaten_by(&summary) {
-                let lane = with_width!(self.simd, bits, B => self.rows::<B>(lanes).locate(cost, self.run))?;
-                let lane = lane.ok_or_else(|| {
+                let found = with_width!(self.simd, bits, B => self.rows::<B>(lanes).locate(cost, self.run))?;
+                let offset = match self.source {
+                    Source::Table(_) => gather::first(found),
+                    Source::Program(_) => found.first(),
+                };
+                let offset = offset.ok_or_else(|| {
                     Error::Internal(format!("a pair of cost {cost} was counted but not found"))
                 })?;
-                seen.worst = Some((cost, first + lane as u64));
+                seen.worst = Some((cost, first + offset as u64));
             }
         }
         Ok(summary)
