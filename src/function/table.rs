@@ -18,6 +18,24 @@ pub(crate) fn entry_bits(greatest: u32) -> usize {
     }
 }
 
+/// Writes entries of `bits` bits over the whole of `row`.
+#[inline]
+pub(crate) fn pack(entries: impl DoubleEndedIterator<Item = u32>, bits: usize, row: &mut [u64]) {
+    if let [word] = row {
+        *word = entries.rfold(0, |word, entry| word << bits | u64::from(entry));
+        return;
+    }
+    row.fill(0);
+    for (worker, entry) in entries.enumerate() {
+        let at = worker * bits;
+        let spread = u128::from(entry) << (at % 64);
+        row[at / 64] |= spread as u64;
+        if spread >> 64 != 0 {
+            row[at / 64 + 1] |= (spread >> 64) as u64;
+        }
+    }
+}
+
 /// Rows of w entries, each row starting on a word.
 #[derive(Debug)]
 pub(crate) struct Packed {
@@ -47,7 +65,16 @@ impl Packed {
         })
     }
 
+    #[inline]
     fn get(&self, rank: u64, assignment: &mut [u32]) {
+        if self.row_words == 1 {
+            let mut word = self.words[rank as usize];
+            for entry in assignment {
+                *entry = (word & ((1 << self.bits) - 1)) as u32;
+                word >>= self.bits;
+            }
+            return;
+        }
         let mut words = self.words[rank as usize * self.row_words..].iter();
         let (mut buffer, mut filled) = (0u128, 0);
         for entry in assignment {
@@ -63,15 +90,7 @@ impl Packed {
 
     fn set(&mut self, rank: u64, assignment: &[u32]) {
         let row = &mut self.words[rank as usize * self.row_words..][..self.row_words];
-        row.fill(0);
-        for (worker, &entry) in assignment.iter().enumerate() {
-            let at = worker * self.bits;
-            let spread = u128::from(entry) << (at % 64);
-            row[at / 64] |= spread as u64;
-            if spread >> 64 != 0 {
-                row[at / 64 + 1] |= (spread >> 64) as u64;
-            }
-        }
+        pack(assignment.iter().copied(), self.bits, row);
     }
 }
 

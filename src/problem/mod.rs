@@ -2,6 +2,7 @@
 
 mod count;
 mod order;
+mod sort;
 mod state;
 
 use std::fmt;
@@ -10,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use count::{Counts, binomial};
 pub(crate) use order::{Jump, Order, Ranker};
+pub(crate) use sort::sort_into;
 pub use state::{Assigned, Pair};
 pub(crate) use state::{cost, is_full, tasks_of};
 

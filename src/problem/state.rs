@@ -45,10 +45,8 @@ pub(crate) fn is_full(tasks: &[u32], assignment: &[u32], scratch: &mut Vec<u32>)
     let Some((busy, idle)) = assignment.split_at_checked(tasks.len()) else {
         return false;
     };
-    scratch.clear();
-    scratch.extend_from_slice(busy);
-    scratch.sort_unstable();
-    scratch == tasks && idle.iter().all(|&task| task == 0)
+    super::sort_into(busy, scratch);
+    cost(scratch, tasks) == 0 && idle.iter().all(|&task| task == 0)
 }
 
 impl Assigned {

@@ -15,6 +15,18 @@ pub(super) enum Cell {
 impl Cell {
     #[inline]
     pub fn parse(bytes: &[u8]) -> Self {
+        // One digit and two take the same path, since they alternate at random.
+        if let (&[first, ..], &[.., last]) = (bytes, bytes)
+            && bytes.len() <= 2
+            && first.is_ascii_digit() & last.is_ascii_digit()
+        {
+            let tens = u32::from(first - b'0') * (bytes.len() as u32 - 1);
+            return Self::Entry(10 * tens + u32::from(last - b'0'));
+        }
+        Self::parse_longer(bytes)
+    }
+
+    fn parse_longer(bytes: &[u8]) -> Self {
         if (1..10).contains(&bytes.len()) && bytes.iter().all(u8::is_ascii_digit) {
             return Self::Entry(
                 bytes
@@ -69,4 +81,21 @@ impl Cell {
 /// Without padding, stray quotes, a spreadsheet's `="3"`, or the brackets of a printed list.
 pub(super) fn bare(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || "\"'=`[]()\u{1A}\u{200B}\u{FEFF}".contains(c))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn short_cells_read_as_any_other() {
+        for bytes in (0..=u16::MAX).map(u16::to_le_bytes) {
+            for cell in [&bytes[..1], &bytes] {
+                assert_eq!(
+                    Cell::parse(cell),
+                    Cell::parse_dressed(&String::from_utf8_lossy(cell))
+                );
+            }
+        }
+    }
 }

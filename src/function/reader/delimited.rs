@@ -3,6 +3,7 @@
 use std::io::{BufRead, Cursor, Read};
 
 use super::cell::Cell;
+use super::chunks;
 use super::header::Header;
 use super::preamble::{self, Preamble};
 use super::rows::Rows;
@@ -45,67 +46,96 @@ pub(super) fn rows(
         lines,
         unread,
     } = preamble::scan(&mut text, skipped, allowance)?;
-    // With a final LF, every record ends in one, and so its line can be counted back from its end.
-    let text = Cursor::new(unread).chain(text).chain(&b"\n"[..]);
-    let mut reader = preamble::dialect(delimiter)
-        .buffer_capacity(BUFFER)
-        .from_reader(text);
-    let (mut rows, mut record, mut row, mut line) =
-        (Rows::new("line"), csv::ByteRecord::new(), Vec::new(), lines);
+    let layout = Layout {
+        delimiter,
+        header,
+        picked_from,
+    };
+    let mut rows = Rows::new("line");
     rows.picked = picked_from.is_some();
-    loop {
-        allowance.renew();
-        match reader
-            .read_byte_record(&mut record)
-            .map_err(csv::Error::into_kind)
-        {
-            Ok(true) => line = lines + reader.position().line() - 1,
-            Ok(false) => return Ok((rows, header)),
-            Err(csv::ErrorKind::Io(cause)) => return Err(failed_at(line + 1)(cause)),
-            Err(other) => return Err(Error::Input(format!("line {}: {other:?}", line + 1))),
-        }
-        if record.as_slice().trim_ascii_start().starts_with(b"#") {
-            continue;
-        }
-        row.clear();
-        let parsed = match header.as_ref().zip(picked_from) {
-            None => entries(record.iter().enumerate(), &mut row),
-            Some((header, columns)) => {
-                let fields: Vec<_> = preamble::columns(&record, delimiter).collect();
-                if fields.len() == columns {
-                    entries(
-                        header
-                            .workers
-                            .iter()
-                            .map(|&column| (column, fields[column])),
-                        &mut row,
-                    )
-                } else if fields.iter().all(|field| Cell::parse(field) == Cell::Blank) {
-                    continue;
-                } else {
-                    let fault = if fields.len() < columns {
-                        "short"
-                    } else {
-                        "long"
-                    };
-                    Err(format!(
-                        "too {fault} a row for the {columns} columns of line {}",
-                        header.line
-                    ))
-                }
+    let mut text = Cursor::new(unread).chain(text);
+    let (lines, unread) = chunks::parse(&layout, &mut text, lines, &mut rows, allowance, run)?;
+    // With a final LF, every record ends in one, and so its line can be counted back from its end.
+    let rest = Cursor::new(unread).chain(text).chain(&b"\n"[..]);
+    layout.parse(rest, lines, &mut rows, || allowance.renew(), run)?;
+    Ok((rows, layout.header))
+}
+
+/// How a line is cut into entries.
+pub(super) struct Layout {
+    delimiter: u8,
+    header: Option<Header>,
+    picked_from: Option<usize>,
+}
+
+impl Layout {
+    /// Adds the rows of `text`, which starts after line `lines` and ends in LF, and returns its last line.
+    pub fn parse(
+        &self,
+        text: impl Read,
+        lines: u64,
+        rows: &mut Rows,
+        before_each_row: impl Fn(),
+        run: &Run,
+    ) -> Result<u64> {
+        let mut reader = preamble::dialect(self.delimiter)
+            .buffer_capacity(BUFFER)
+            .from_reader(text);
+        let (mut record, mut row, mut line) = (csv::ByteRecord::new(), Vec::new(), lines);
+        loop {
+            before_each_row();
+            match reader
+                .read_byte_record(&mut record)
+                .map_err(csv::Error::into_kind)
+            {
+                Ok(true) => line = lines + reader.position().line() - 1,
+                Ok(false) => return Ok(lines + reader.position().line() - 1),
+                Err(csv::ErrorKind::Io(cause)) => return Err(failed_at(line + 1)(cause)),
+                Err(other) => return Err(Error::Input(format!("line {}: {other:?}", line + 1))),
             }
-        };
-        parsed.map_err(|complaint| {
-            // Only an open quote takes in the final LF.
-            let inner = record
-                .as_slice()
-                .strip_suffix(b"\n")
-                .unwrap_or(record.as_slice());
-            let start = line - inner.iter().filter(|&&byte| byte == b'\n').count() as u64;
-            Error::Input(format!("line {start}, {complaint}"))
-        })?;
-        if !row.is_empty() {
-            rows.push(line, &row, run)?;
+            if record.as_slice().trim_ascii_start().starts_with(b"#") {
+                continue;
+            }
+            row.clear();
+            let parsed = match self.header.as_ref().zip(self.picked_from) {
+                None => entries(record.iter().enumerate(), &mut row),
+                Some((header, columns)) => {
+                    let fields: Vec<_> = preamble::columns(&record, self.delimiter).collect();
+                    if fields.len() == columns {
+                        entries(
+                            header
+                                .workers
+                                .iter()
+                                .map(|&column| (column, fields[column])),
+                            &mut row,
+                        )
+                    } else if fields.iter().all(|field| Cell::parse(field) == Cell::Blank) {
+                        continue;
+                    } else {
+                        let fault = if fields.len() < columns {
+                            "short"
+                        } else {
+                            "long"
+                        };
+                        Err(format!(
+                            "too {fault} a row for the {columns} columns of line {}",
+                            header.line
+                        ))
+                    }
+                }
+            };
+            parsed.map_err(|complaint| {
+                // Only an open quote takes in the final LF.
+                let inner = record
+                    .as_slice()
+                    .strip_suffix(b"\n")
+                    .unwrap_or(record.as_slice());
+                let start = line - inner.iter().filter(|&&byte| byte == b'\n').count() as u64;
+                Error::Input(format!("line {start}, {complaint}"))
+            })?;
+            if !row.is_empty() {
+                rows.push(line, &row, run)?;
+            }
         }
     }
 }

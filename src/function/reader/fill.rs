@@ -1,15 +1,21 @@
 //! Giving each state its row, and saying which has none or two.
 
+use std::sync::{Mutex, PoisonError};
+
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
 use super::Hints;
 use super::grid::{Grid, Place};
 use super::reading::Reading;
+use crate::function::table::pack;
 use crate::function::{Draft, Table};
-use crate::problem::{Ranker, tasks_of};
+use crate::problem::{Ranker, sort_into, tasks_of};
 use crate::run::Run;
 use crate::{Domain, Error, Problem, Result};
+
+/// A thread hands in this many words of rows at a time.
+const HANDFUL: usize = 1 << 11;
 
 fn draft(grid: &Grid, problem: Problem, run: &Run) -> Result<Draft> {
     let states = problem.counts()?.states;
@@ -42,9 +48,10 @@ fn least_with(states: u64, w: u32, domain: Domain, most: u32) -> Option<Problem>
 impl Reading {
     /// Writes the padded state that `row` names.
     fn name(&self, place: Place, row: &[u32], state: &mut Vec<u32>) -> Result<()> {
-        state.clear();
-        state.extend(row.iter().map(|entry| entry + self.shift));
-        state.sort_unstable();
+        sort_into(row, state);
+        if self.shift > 0 {
+            state.iter_mut().for_each(|task| *task += self.shift);
+        }
         if self.problem.domain() == Domain::Sets
             && let Some(two) = state.windows(2).find(|two| two[0] == two[1])
         {
@@ -75,7 +82,55 @@ pub(super) fn by_content(grid: &Grid, reading: &Reading, run: &Run) -> Result<Ta
         return Err(first_gap(grid, reading, run)?);
     }
     let mut draft = draft(grid, reading.problem, run)?;
-    let mut seen = FixedBitSet::with_capacity(states as usize);
+    if place_all(grid, reading, &mut draft)? {
+        Ok(draft.finish(run))
+    } else {
+        Err(first_fault(grid, reading, draft, run)?)
+    }
+}
+
+/// Places the rows on all threads, and returns whether each state got one answer.
+fn place_all(grid: &Grid, reading: &Reading, draft: &mut Draft) -> Result<bool> {
+    let (bits, width, ranker) = (draft.packed.bits, draft.packed.row_words, &draft.ranker);
+    let mut seen = FixedBitSet::with_capacity(reading.problem.states().count() as usize);
+    let shared = Mutex::new((&mut draft.packed.words, &mut seen));
+    let hand_in = |ranks: &mut Vec<usize>, rows: &[u64]| {
+        let (words, seen) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
+        ranks
+            .drain(..)
+            .zip(rows.chunks_exact(width))
+            .all(|(rank, row)| {
+                let stored = &mut words[rank * width..][..width];
+                if seen.put(rank) {
+                    return stored == row && !grid.w_in_doubt;
+                }
+                match (stored, row) {
+                    ([stored], [row]) => *stored = *row,
+                    (stored, row) => stored.copy_from_slice(row),
+                }
+                true
+            })
+    };
+    let placed = grid.map_blocks(|block| {
+        let handful = HANDFUL.div_ceil(width);
+        let (mut state, mut ranks, mut rows) = (Vec::new(), Vec::new(), vec![0; handful * width]);
+        let fault = grid.find_in(block, |place, row| {
+            if reading.name(place, row, &mut state).is_err() {
+                return Some(());
+            }
+            let tasks = row.iter().map(|entry| entry + reading.shift);
+            pack(tasks, bits, &mut rows[ranks.len() * width..][..width]);
+            ranks.push(ranker.rank(&state) as usize);
+            (ranks.len() == handful && !hand_in(&mut ranks, &rows)).then_some(())
+        });
+        fault.is_none() && hand_in(&mut ranks, &rows)
+    })?;
+    Ok(!placed.contains(&false) && seen.is_full())
+}
+
+/// The complaint for rows that could not all be placed. It takes them in order, so as to name the first fault.
+fn first_fault(grid: &Grid, reading: &Reading, mut draft: Draft, run: &Run) -> Result<Error> {
+    let mut seen = FixedBitSet::with_capacity(reading.problem.states().count() as usize);
     let (mut state, mut assignment, mut earlier) =
         (Vec::new(), vec![0; grid.w()], vec![0; grid.w()]);
     grid.try_each(|place, row| {
@@ -95,10 +150,10 @@ pub(super) fn by_content(grid: &Grid, reading: &Reading, run: &Run) -> Result<Ta
         let earlier: Vec<_> = earlier.iter().map(|task| task - reading.shift).collect();
         Err(clash(grid, &reading.show(&state), &earlier, place, row)?)
     })?;
-    match seen.zeroes().next() {
-        Some(rank) => Err(missing(grid, reading, rank as u64)),
-        None => Ok(draft.finish(run)),
-    }
+    Ok(match seen.zeroes().next() {
+        Some(rank) => missing(grid, reading, rank as u64),
+        None => Error::Internal("a fault in the table was met, but not found again".into()),
+    })
 }
 
 /// The complaint for a second row for one state.
@@ -207,8 +262,7 @@ pub(super) fn by_position(grid: &Grid, hints: Hints, run: &Run) -> Result<Option
 fn holds_parts_in_order(grid: &Grid, problem: Problem) -> Result<bool> {
     let (mut state, mut held, mut lacking) = (problem.states().unrank(0), Vec::new(), false);
     let misfit = grid.find_map(|_, row| {
-        row.clone_into(&mut held);
-        held.sort_unstable();
+        sort_into(row, &mut held);
         lacking |= held != state;
         let mut tasks = state.iter();
         let fits = tasks_of(&held)

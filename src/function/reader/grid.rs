@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::header::Header;
-use super::rows::Rows;
+use super::rows::{Block, Rows};
+use crate::problem::sort_into;
 use crate::run::Run;
 use crate::{Error, Result};
 
@@ -46,9 +47,24 @@ impl Census {
             }
         }
         if !self.repeats {
-            row.clone_into(scratch);
-            scratch.sort_unstable();
+            sort_into(row, scratch);
             self.repeats = scratch.windows(2).any(|two| two[0] == two[1]);
+        }
+    }
+
+    fn then(self, later: Self) -> Self {
+        let highest = if later.greatest > self.greatest {
+            &later
+        } else {
+            &self
+        };
+        Self {
+            greatest: highest.greatest,
+            greatest_at: highest.greatest_at,
+            rows_with_zero: self.rows_with_zero + later.rows_with_zero,
+            zero_at: self.zero_at.or(later.zero_at),
+            early_zero_at: self.early_zero_at.or(later.early_zero_at),
+            repeats: self.repeats || later.repeats,
         }
     }
 }
@@ -138,12 +154,15 @@ impl<'a> Grid<'a> {
     }
 
     fn count_entries(&self) -> Result<Census> {
-        let (mut census, mut scratch) = (Census::default(), Vec::new());
-        self.try_each(|place, row| {
-            census.add(place, row, &mut scratch);
-            Ok(())
+        let counted = self.map_blocks(|block| {
+            let (mut census, mut scratch) = (Census::default(), Vec::new());
+            self.find_in(block, |place, row| {
+                census.add(place, row, &mut scratch);
+                None::<()>
+            });
+            census
         })?;
-        Ok(census)
+        Ok(counted.into_iter().fold(Census::default(), Census::then))
     }
 
     pub fn w(&self) -> usize {
@@ -159,21 +178,36 @@ impl<'a> Grid<'a> {
         self.rows.bytes
     }
 
+    /// The stored row at `number` as its place and its tasks, unless it is the header.
+    fn tasks<'r>(&self, number: u64, row: &'r [u32]) -> Option<(Place, &'r [u32])> {
+        let (unit, is_first) = (self.rows.unit, number == self.rows.first_place);
+        (!(self.first_is_header && is_first))
+            .then(|| (Place { unit, number }, &row[self.index_columns..]))
+    }
+
     pub fn find_map<T>(
         &self,
         mut visit: impl FnMut(Place, &[u32]) -> Option<T>,
     ) -> Result<Option<T>> {
         self.rows.find_map(self.run, |number, row| {
-            if self.first_is_header && number == self.rows.first_place {
-                return None;
-            }
-            visit(
-                Place {
-                    unit: self.rows.unit,
-                    number,
-                },
-                &row[self.index_columns..],
-            )
+            self.tasks(number, row)
+                .and_then(|(place, row)| visit(place, row))
+        })
+    }
+
+    /// Shares the rows among the threads, for [`Self::find_in`].
+    pub fn map_blocks<T: Send>(&self, visit: impl Fn(&Block) -> T + Sync) -> Result<Vec<T>> {
+        self.rows.map_blocks(self.run, visit)
+    }
+
+    pub fn find_in<T>(
+        &self,
+        block: &Block,
+        mut visit: impl FnMut(Place, &[u32]) -> Option<T>,
+    ) -> Option<T> {
+        block.find_map(|number, row| {
+            self.tasks(number, row)
+                .and_then(|(place, row)| visit(place, row))
         })
     }
 

@@ -4,6 +4,7 @@
 //! ([`grid`]) and which problem they pose ([`reading`]), since both depend on the whole file.
 
 mod cell;
+mod chunks;
 mod delimited;
 mod fill;
 mod grid;

@@ -1,11 +1,13 @@
 //! Parsed rows, kept in less memory than their text.
 
+use rayon::prelude::*;
+
 use crate::function::retest::entries;
 use crate::run::Run;
 use crate::{Error, Result};
 
 /// Blocks of a fixed size, because one growing vector would at times need twice the memory.
-const BLOCK: usize = 1 << 18;
+const BLOCK: usize = 1 << 19;
 const LONGEST_VARINT: usize = 10;
 
 /// Rows of one width. Each is its distance from the row before, then its entries, all as varints.
@@ -19,7 +21,39 @@ pub(super) struct Rows {
     pub bytes: u64,
     pub first_place: u64,
     last_place: u64,
-    blocks: Vec<Vec<u8>>,
+    block_bytes: usize,
+    blocks: Vec<Block>,
+}
+
+/// Whole rows, which can be read without the blocks before.
+pub(super) struct Block {
+    width: usize,
+    place_before: u64,
+    bytes: Vec<u8>,
+}
+
+impl Block {
+    /// Visits each row with its place, until `visit` has something to return.
+    pub fn find_map<T>(&self, mut visit: impl FnMut(u64, &[u32]) -> Option<T>) -> Option<T> {
+        let (mut place, mut row) = (self.place_before, vec![0; self.width]);
+        let mut bytes = self.bytes.iter();
+        while bytes.len() > 0 {
+            place += take(&mut bytes);
+            let (least, rest) = bytes.as_slice().split_at(self.width);
+            if least.is_ascii() {
+                row.iter_mut()
+                    .zip(least)
+                    .for_each(|(entry, &byte)| *entry = byte.into());
+                bytes = rest.iter();
+            } else {
+                row.fill_with(|| take(&mut bytes) as u32);
+            }
+            if let found @ Some(_) = visit(place, &row) {
+                return found;
+            }
+        }
+        None
+    }
 }
 
 fn put(block: &mut Vec<u8>, mut value: u64) {
@@ -52,8 +86,38 @@ impl Rows {
             bytes: 0,
             first_place: 0,
             last_place: 0,
+            block_bytes: BLOCK,
             blocks: Vec::new(),
         }
+    }
+
+    /// For the few rows in `size` bytes of text, on their way to [`Self::append`].
+    pub fn for_chunk(size: usize) -> Self {
+        Self {
+            block_bytes: size,
+            ..Self::new("line")
+        }
+    }
+
+    /// The block to write the row at `place` in, with `room` bytes free.
+    #[inline]
+    fn room(&mut self, room: usize, place: u64, run: &Run) -> Result<&mut Vec<u8>> {
+        let is_full = |block: &Block| block.bytes.capacity() - block.bytes.len() < room;
+        if self.blocks.last().is_none_or(is_full) {
+            let capacity = self.block_bytes.max(2 * room);
+            self.bytes += capacity as u64;
+            run.require(
+                self.bytes,
+                &format!("reading as far as {} {place} already", self.unit),
+            )?;
+            self.blocks.push(Block {
+                width: self.width,
+                place_before: self.last_place,
+                bytes: Vec::with_capacity(capacity),
+            });
+        }
+        let last = self.blocks.len() - 1;
+        Ok(&mut self.blocks[last].bytes)
     }
 
     /// Places must ascend.
@@ -76,26 +140,32 @@ impl Rows {
             )));
         }
 
-        let room = LONGEST_VARINT + row.len() * LONGEST_VARINT / 2;
-        if self
-            .blocks
-            .last()
-            .is_none_or(|block| block.capacity() - block.len() < room)
-        {
-            let capacity = BLOCK.max(2 * room);
-            self.bytes += capacity as u64;
-            run.require(
-                self.bytes,
-                &format!("reading as far as {unit} {place} already"),
-            )?;
-            self.blocks.push(Vec::with_capacity(capacity));
-        }
-        if let Some(block) = self.blocks.last_mut() {
-            put(block, place - self.last_place);
+        let distance = place - self.last_place;
+        let block = self.room(LONGEST_VARINT + row.len() * LONGEST_VARINT / 2, place, run)?;
+        put(block, distance);
+        if row.iter().fold(0, |all, entry| all | entry) < 0x80 {
+            block.extend(row.iter().map(|&entry| entry as u8));
+        } else {
             row.iter().for_each(|&entry| put(block, entry.into()));
         }
         self.last_place = place;
         self.count += 1;
+        Ok(())
+    }
+
+    /// Adds rows of the same width, whose places count from `before`.
+    pub fn append(&mut self, part: &Self, before: u64, run: &Run) -> Result<()> {
+        let ends = part.blocks.iter().skip(1).map(|next| next.place_before);
+        for (block, end) in part.blocks.iter().zip(ends.chain([part.last_place])) {
+            let mut bytes = block.bytes.iter();
+            let place = before + block.place_before + take(&mut bytes);
+            let distance = place - self.last_place;
+            let ours = self.room(LONGEST_VARINT + bytes.len(), place, run)?;
+            put(ours, distance);
+            ours.extend_from_slice(bytes.as_slice());
+            self.last_place = before + end;
+        }
+        self.count += part.count;
         Ok(())
     }
 
@@ -105,18 +175,22 @@ impl Rows {
         run: &Run,
         mut visit: impl FnMut(u64, &[u32]) -> Option<T>,
     ) -> Result<Option<T>> {
-        let (mut place, mut row) = (0, vec![0; self.width]);
         for block in &self.blocks {
             run.proceed()?;
-            let mut bytes = block.iter();
-            while bytes.len() > 0 {
-                place += take(&mut bytes);
-                row.fill_with(|| take(&mut bytes) as u32);
-                if let found @ Some(_) = visit(place, &row) {
-                    return Ok(found);
-                }
+            if let found @ Some(_) = block.find_map(&mut visit) {
+                return Ok(found);
             }
         }
         Ok(None)
+    }
+
+    /// What `visit` makes of each block, in order. It runs on all threads.
+    pub fn map_blocks<T: Send>(
+        &self,
+        run: &Run,
+        visit: impl Fn(&Block) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        let visit = |block| run.proceed().map(|()| visit(block));
+        run.install(|| self.blocks.par_iter().map(visit).collect())
     }
 }

@@ -66,6 +66,8 @@ pub(super) struct Text<'a, R> {
     decoded: DecodeReaderBytes<Chain<Cursor<Vec<u8>>, R>, Vec<u8>>,
     allowance: &'a Allowance,
     after_cr: bool,
+    /// A terminal gives its end only once.
+    ended: bool,
 }
 
 impl<'a, R: Read> Text<'a, R> {
@@ -100,12 +102,13 @@ impl<'a, R: Read> Text<'a, R> {
             decoded,
             allowance,
             after_cr: false,
+            ended: false,
         })
     }
 
     /// Turns CR and CRLF into LF, and returns the new length.
     fn unify_line_ends(&mut self, text: &mut [u8]) -> usize {
-        if !self.after_cr && !text.contains(&b'\r') {
+        if !self.after_cr && memchr::memchr(b'\r', text).is_none() {
             return text.len();
         }
         let mut kept = 0;
@@ -133,11 +136,9 @@ impl<R: Read> Read for Text<'_, R> {
             return Err(io::Error::new(io::ErrorKind::QuotaExceeded, text));
         }
         let mut filled = 0;
-        while filled < buffer.len() {
+        while filled < buffer.len() && !self.ended {
             let length = self.decoded.read(&mut buffer[filled..])?;
-            if length == 0 {
-                break;
-            }
+            self.ended = length == 0;
             filled += self.unify_line_ends(&mut buffer[filled..filled + length]);
         }
         left.set(left.get().saturating_sub(filled));

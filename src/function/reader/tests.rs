@@ -117,3 +117,88 @@ fn an_endless_row_is_refused() {
         );
     }
 }
+
+/// The table as text with its notes, or the complaint.
+fn outcome(lines: &[String], run: &Run) -> String {
+    match parse(lines.join("\n").as_bytes(), Hints::default(), run) {
+        Ok(Loaded { table, notes }) => exported(&Function::Table(table), run) + &notes.concat(),
+        Err(error) => error.to_string(),
+    }
+}
+
+#[test]
+fn chunks_read_as_one_pass_does() {
+    // So little memory makes the chunks about a hundred rows long.
+    let run = Run::new(Some(8), 16 << 20).unwrap();
+    let mut random = fastrand::Rng::with_seed(6);
+    let (mut good, mut bad) = (0, 0);
+    for (w, t) in [(4, 12), (2, 140)].into_iter().cycle().take(150) {
+        let problem = Problem::new(w, t, Domain::Multisets).unwrap();
+        let function =
+            Function::Construction(Construction::random_permutation(problem, 1).unwrap());
+        let mut lines: Vec<_> = exported(&function, &run)
+            .lines()
+            .map(String::from)
+            .collect();
+        random.shuffle(&mut lines[1..]);
+        for _ in 0..random.usize(..4) {
+            let at = random.usize(4..lines.len());
+            let row = lines[at].clone();
+            let added = match random.u32(..12) {
+                0 => "\n".repeat(random.usize(..3000)),
+                1 => "# remark\n".repeat(random.usize(..300)),
+                2 => row,
+                3 => row.split(',').rev().join(","),
+                4 => format!("{row},1\n").repeat(random.usize(1..400)),
+                5 => format!("{row}x"),
+                6 => format!("{row}00"),
+                7 => format!("\"{}", row.replacen(',', &("\n".repeat(2000) + "\","), 1)),
+                8 => format!("{}{row}\r", " ".repeat(random.usize(..3000))),
+                9 => "\u{FEFF}# remark\n".repeat(200),
+                10 => row.replacen(|digit: char| digit.is_ascii_digit(), "0,", 1),
+                _ => {
+                    lines.remove(at);
+                    continue;
+                }
+            };
+            lines.insert(at, added);
+        }
+        lines.insert(3, "# remark".into());
+        let in_chunks = outcome(&lines, &run);
+        // Nothing is cut from the first quote on.
+        lines[3].push('"');
+        assert_eq!(in_chunks, outcome(&lines, &run));
+        *if in_chunks.starts_with("worker1") {
+            &mut good
+        } else {
+            &mut bad
+        } += 1;
+    }
+    assert!(good > 30 && bad > 30, "{good} {bad}");
+}
+
+#[test]
+fn faults_are_placed_across_blocks_of_rows() {
+    let run = Run::for_tests();
+    let problem = Problem::new(6, 20, Domain::Multisets).unwrap();
+    let text = exported(
+        &Function::Construction(Construction::sorted(problem).unwrap()),
+        &run,
+    );
+    assert_eq!(
+        outcome(std::slice::from_ref(&text), &run)[..text.len()],
+        text
+    );
+    let (text, _last_row) = text.trim_end().rsplit_once('\n').unwrap();
+    for (added, complaint) in [
+        (
+            "2,1,1,1,1,1",
+            "in line 3, and [2, 1, 1, 1, 1, 1] in line 177101",
+        ),
+        ("1,1,1,1,1,21", "task 21 in line 177101"),
+        ("1,1,1,0,1,1", "line 177101: task 0 is out of range"),
+    ] {
+        let found = outcome(&[format!("{text}\n{added}")], &run);
+        assert!(found.contains(complaint), "{found:.300}");
+    }
+}
