@@ -12,20 +12,47 @@ use crate::run::Run;
 /// Entries in one block of text: small, so that the blocks in flight take little memory.
 const BLOCK_ENTRIES: u64 = 1 << 14;
 
+/// Each task below 100 with its comma, padded so that all are copied alike.
+const SHORT: [[u8; 4]; 100] = {
+    let (mut texts, mut task) = ([[b','; 4]; 100], 0);
+    while task < 100 {
+        texts[task][0] = b'0' + task as u8 / 10;
+        texts[task][(task >= 10) as usize] = b'0' + task as u8 % 10;
+        task += 1;
+    }
+    texts
+};
+/// The bytes of the greatest entry with its comma.
+const LONGEST: usize = 11;
+
+/// Writes `row` as a line at the start of `text`, and returns its length.
+#[inline]
+fn write_row(row: &[u32], text: &mut [u8]) -> usize {
+    let (mut end, mut digits) = (0, itoa::Buffer::new());
+    for &task in row {
+        if let Some(short) = SHORT.get(task as usize) {
+            text[end..end + short.len()].copy_from_slice(short);
+            end += 2 + usize::from(task >= 10);
+        } else {
+            for byte in digits.format(task).bytes().chain([b',']) {
+                text[end] = byte;
+                end += 1;
+            }
+        }
+    }
+    text[end - 1] = b'\n';
+    end
+}
+
 impl Function {
     fn rows_as_text(&self, ranks: Range<u64>) -> Vec<u8> {
-        let (mut text, mut digits) = (Vec::new(), itoa::Buffer::new());
+        let (mut text, mut end) = (Vec::new(), 0);
         let mut row = vec![0; self.problem().workers()];
         let mut write = |row: &[u32]| {
-            for &task in row {
-                match task as u8 {
-                    digit if task < 10 => text.extend([b'0' + digit, b',']),
-                    two if task < 100 => text.extend([b'0' + two / 10, b'0' + two % 10, b',']),
-                    _ => text.extend(digits.format(task).bytes().chain([b','])),
-                }
+            if text.len() < end + LONGEST * row.len() {
+                text.resize(end + LONGEST * row.len() + BLOCK_ENTRIES as usize, 0);
             }
-            text.pop();
-            text.push(b'\n');
+            end += write_row(row, &mut text[end..]);
         };
         match self {
             Self::Table(table) => ranks.for_each(|rank| {
@@ -37,6 +64,7 @@ impl Function {
                 write(&row);
             }),
         }
+        text.truncate(end);
         text
     }
 
@@ -94,5 +122,19 @@ impl Function {
                 Ok(())
             }
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rows_are_written_in_decimal() {
+        for task in (0..1100).chain([u32::MAX]) {
+            let mut text = [0; 2 * LONGEST];
+            let length = write_row(&[task, task], &mut text);
+            assert_eq!(&text[..length], format!("{task},{task}\n").as_bytes());
+        }
     }
 }
