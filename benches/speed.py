@@ -92,23 +92,29 @@ def between() -> None:
 def others() -> None:
     """The baseline does only balls-to-bins on multisets, so these stand beside its time for a pair."""
     w, t = 8, 24
-    timed([program(), "export", "--w", w, "--t", t, "--algo", "balls-to-bins", "--out", "table.csv"])
-    table = ["--table", "table.csv", "--threads", THREADS, "--json"]
-    theirs, built, whole = race(
-        lambda: baseline(w, t),
-        lambda: ours(w, t),
-        lambda: timed([program(), *table]),
-    )
+    theirs, built = race(lambda: baseline(w, t), lambda: ours(w, t))
     yardstick = per_pair(built) * ratio(theirs, built)
     print(f"\nps a pair at w = {w}; the baseline takes {yardstick:.0f} at t = {t}")
     cases = [(algo, "multisets", t) for algo in ("balls-to-bins", "sorted", "random-permutation", "disperser")]
     for algo, domain, tasks in cases + [("balls-to-bins", "sets", t + w - 1), ("balls-to-bins", "up-to", t - 1)]:
         (runs,) = race(lambda: ours(w, tasks, "--domain", domain, algo=algo))
         print(f"  {algo:<20}{domain:<10} t = {tasks}  {per_pair(runs):6.0f} {yardstick / per_pair(runs):5.1f}x")
-    print(f"  {'table, whole process':<30} t = {t}  {per_pair(whole):6.0f} {ratio(theirs, whole):5.1f}x")
-    plan = json.loads(timed([program(), *table, "--dry-run"]).stdout)
-    swept = plan["estimated_seconds"] / plan["pairs"] * 1e12
-    print(f"  {'table, sweep by --dry-run':<30} t = {t}  {swept:6.0f} {yardstick / swept:5.1f}x")
+
+
+def tables() -> None:
+    print("\nballs-to-bins as a table: seconds, and times the baseline")
+    for w, t in [(4, 128), (8, 24), (16, 11), (32, 7)]:
+        timed([program(), "export", "--w", w, "--t", t, "--algo", "balls-to-bins", "--out", "table.csv"])
+        table = [program(), "--table", "table.csv", "--threads", THREADS, "--json"]
+        theirs, whole, plans = race(
+            lambda: baseline(w, t), lambda: timed(table), lambda: timed([*table, "--dry-run"]), rounds=5
+        )
+        swept = statistics.median(json.loads(plan.stdout)["estimated_seconds"] for plan in plans)
+        print(
+            f"  ({w:2}, {t:3}) {(SCRATCH / 'table.csv').stat().st_size / 1e6:4.0f} MB  baseline {median(theirs):5.2f}"
+            f"  whole process {median(whole):5.2f} {ratio(theirs, whole):4.1f}x; 4 {target(ratio(theirs, whole) >= 4)}"
+            f"  sweep by --dry-run {swept:5.3f} {median(theirs) / swept:4.1f}x"
+        )
 
 
 def scaling() -> None:
@@ -150,7 +156,7 @@ def huge() -> None:
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in (targets, between, others, scaling, instant, huge)}
+    sections = {section.__name__: section for section in (targets, between, others, tables, scaling, instant, huge)}
     sections["checkers"] = checkers.main
     names = sys.argv[1:] or [name for name in sections if name != "huge"]
     if not set(names) <= set(sections):
