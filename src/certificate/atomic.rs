@@ -25,6 +25,16 @@ pub(crate) fn same_file(a: &Path, b: &Path) -> bool {
     resolve(a) == resolve(b)
 }
 
+/// Refuses an `--out` that would replace a file that the command reads.
+pub(crate) fn spare(input: Option<&Path>, out: Option<&Path>) -> Result<()> {
+    match input.zip(out) {
+        Some((input, path)) if path.exists() && same_file(input, path) => Err(Error::Input(
+            format!("cannot write {}: it is being read", path.display()),
+        )),
+        _ => Ok(()),
+    }
+}
+
 /// A hidden file in `folder` that is removed unless it is put in place. `mode` is cut by the umask.
 pub(crate) fn temporary(folder: &Path, mode: u32) -> Result<NamedTempFile> {
     let mut builder = tempfile::Builder::new();

@@ -34,6 +34,7 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
         quiet: args.quiet,
     };
     let run = args.resources.start(output)?;
+    atomic::spare(args.function.table.as_deref(), args.out.as_deref())?;
     let staged = args
         .out
         .as_deref()

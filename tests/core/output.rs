@@ -103,6 +103,17 @@ fn export_lists_every_state_in_order() {
 }
 
 #[test]
+fn export_spares_the_table_that_it_reads() {
+    let (scratch, table) = (Scratch::new(), "# my notes\n1,1\n2,1\n2,2\n");
+    scratch.write("t.csv", table);
+    scratch
+        .run("export --table t.csv --out ./t.csv")
+        .exits(2)
+        .says("is being read");
+    assert_eq!(scratch.read("t.csv"), table);
+}
+
+#[test]
 fn colour_and_progress_appear_only_at_a_terminal() {
     if !cfg!(target_os = "linux") || !installed("script") {
         return skip("the terminal test needs `script` from util-linux");

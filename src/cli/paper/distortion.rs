@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use crate::analysis::distortion::Distortion;
-use crate::certificate::{Description, Staged};
+use crate::certificate::{Description, Staged, atomic};
 use crate::cli::function::FunctionArgs;
 use crate::cli::output::{Output, headline};
 use crate::cli::resources::Resources;
@@ -40,7 +40,7 @@ struct Body<'a> {
 
 pub(super) fn run(args: Args) -> Result<Verdict> {
     let run = args.resources.start(args.output)?;
-    super::spare(args.function.table.as_deref(), args.signing.out.as_deref())?;
+    atomic::spare(args.function.table.as_deref(), args.signing.out.as_deref())?;
     // Before the function is loaded, since a program can take long to answer.
     args.signing.place().map_or(Ok(()), probe)?;
     let function = args.function.load(Domain::Multisets, &run, args.output)?;

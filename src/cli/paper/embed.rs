@@ -267,7 +267,7 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
         ));
     }
     for input in [&args.input, &args.function.table] {
-        super::spare(input.as_deref(), args.out.as_deref())?;
+        atomic::spare(input.as_deref(), args.out.as_deref())?;
     }
     let run = args.resources.start(args.output)?;
     let oracle = args.function.oracle(Domain::Multisets, &run, args.output)?;
