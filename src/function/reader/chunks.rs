@@ -74,9 +74,9 @@ fn cut(
     text.take(wanted as u64)
         .read_to_end(unread)
         .map_err(failed_at(0))?;
-    // A line end in quotes ends no row, and a fresh parser would drop a byte-order mark.
-    let safe = memchr::memchr(b'"', unread).is_none() && !unread.starts_with("\u{FEFF}".as_bytes());
-    let end = memchr::memrchr(b'\n', unread).filter(|_| safe);
+    // A line end in quotes ends no row.
+    let unquoted = memchr::memchr(b'"', unread).is_none();
+    let end = memchr::memrchr(b'\n', unread).filter(|_| unquoted);
     Ok(end.map(|end| {
         let rest = unread.split_off(end + 1);
         std::mem::replace(unread, rest)

@@ -78,6 +78,8 @@ impl Layout {
         before_each_row: impl Fn(),
         run: &Run,
     ) -> Result<u64> {
+        // A parser drops a byte-order mark at its start, and where the text was cut must not matter.
+        let text = b"\n".chain(text);
         let mut reader = preamble::dialect(self.delimiter)
             .buffer_capacity(BUFFER)
             .from_reader(text);
@@ -88,8 +90,8 @@ impl Layout {
                 .read_byte_record(&mut record)
                 .map_err(csv::Error::into_kind)
             {
-                Ok(true) => line = lines + reader.position().line() - 1,
-                Ok(false) => return Ok(lines + reader.position().line() - 1),
+                Ok(true) => line = lines + reader.position().line() - 2,
+                Ok(false) => return Ok(lines + reader.position().line() - 2),
                 Err(csv::ErrorKind::Io(cause)) => return Err(failed_at(line + 1)(cause)),
                 Err(other) => return Err(Error::Input(format!("line {}: {other:?}", line + 1))),
             }

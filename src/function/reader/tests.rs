@@ -149,12 +149,14 @@ fn chunks_read_as_one_pass_does() {
                 1 => "# remark\n".repeat(random.usize(..300)),
                 2 => row,
                 3 => row.split(',').rev().join(","),
-                4 => format!("{row},1\n").repeat(random.usize(1..400)),
+                // Alone in its chunk.
+                4 => format!("{0}{row},1{0}", "\n".repeat(2000)),
                 5 => format!("{row}x"),
                 6 => format!("{row}00"),
                 7 => format!("\"{}", row.replacen(',', &("\n".repeat(2000) + "\","), 1)),
                 8 => format!("{}{row}\r", " ".repeat(random.usize(..3000))),
-                9 => "\u{FEFF}# remark\n".repeat(200),
+                // So long that it starts a chunk.
+                9 => format!("\u{FEFF}{}", "#".repeat(1500)),
                 10 => row.replacen(|digit: char| digit.is_ascii_digit(), "0,", 1),
                 _ => {
                     lines.remove(at);
@@ -185,20 +187,23 @@ fn faults_are_placed_across_blocks_of_rows() {
         &Function::Construction(Construction::sorted(problem).unwrap()),
         &run,
     );
-    assert_eq!(
-        outcome(std::slice::from_ref(&text), &run)[..text.len()],
-        text
-    );
-    let (text, _last_row) = text.trim_end().rsplit_once('\n').unwrap();
-    for (added, complaint) in [
+    let lines: Vec<_> = text.lines().map(String::from).collect();
+    assert!(outcome(&lines, &run).starts_with(&text));
+    let last = lines.len() - 1;
+    for (places, row, complaint) in [
         (
+            &[last + 1][..],
             "2,1,1,1,1,1",
-            "in line 3, and [2, 1, 1, 1, 1, 1] in line 177101",
+            "in line 3, and [2, 1, 1, 1, 1, 1] in line 177102",
         ),
-        ("1,1,1,1,1,21", "task 21 in line 177101"),
-        ("1,1,1,0,1,1", "line 177101: task 0 is out of range"),
+        (&[last], "1,1,1,1,1,21", "task 21 in line 177101,"),
+        (&[9, last], "1,1,1,1,1,21", "task 21 in line 10,"),
+        (&[last], "1,1,1,0,1,1", "line 177101: task 0"),
+        (&[9, last], "1,1,1,0,1,1", "line 10: task 0"),
     ] {
-        let found = outcome(&[format!("{text}\n{added}")], &run);
+        let mut lines = [&lines[..], &[String::new()]].concat();
+        places.iter().for_each(|&place| lines[place] = row.into());
+        let found = outcome(&lines, &run);
         assert!(found.contains(complaint), "{found:.300}");
     }
 }
