@@ -12,6 +12,8 @@ use crate::{Error, Result};
 const LARGEST: usize = 128 << 10;
 /// One thread reads and gathers the chunks, and cannot keep more busy.
 const MOST_IN_FLIGHT: usize = 64;
+/// A thread's parser and stack, and what its allocator keeps of them until the table is filled.
+const THREAD_BYTES: usize = 384 << 10;
 
 /// Parses `text`, which starts after line `lines`, for as long as it can be cut safely. Returns the
 /// last line parsed, and the bytes that were read beyond it.
@@ -26,6 +28,8 @@ pub(super) fn parse(
     // Together, the chunks in flight take no more than one row may.
     let window = (4 * run.threads()).min(MOST_IN_FLIGHT);
     let size = (allowance.full / window).min(LARGEST);
+    // Each chunk is there as text and as rows.
+    rows.bytes += (3 * window * size + run.threads() * THREAD_BYTES) as u64;
     run.in_scope(|scope| {
         let (mut flying, mut unread, mut cutting) = (VecDeque::new(), Vec::new(), true);
         loop {

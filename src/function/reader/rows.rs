@@ -18,6 +18,7 @@ pub(super) struct Rows {
     pub picked: bool,
     pub width: usize,
     pub count: u64,
+    /// The memory of the rows, and of reading them.
     pub bytes: u64,
     pub first_place: u64,
     last_place: u64,
