@@ -10,7 +10,7 @@ use crate::{Error, Result};
 pub(crate) const DEFAULT_MEMORY: u64 = 1 << 30;
 const LEAST_MEMORY: u64 = 16 << 20;
 /// The program's own code, stacks and small buffers.
-pub(crate) const OVERHEAD: u64 = 10 << 20;
+pub(crate) const OVERHEAD: u64 = 12 << 20;
 const MAX_THREADS: usize = 4096;
 
 /// The instructions that a sweep runs on.

@@ -112,7 +112,7 @@ fn an_endless_row_is_refused() {
         )
         .unwrap_err();
         assert!(
-            matches!(&error, Error::Limit(text) if text.contains("no row ends within 48KiB")),
+            matches!(&error, Error::Limit(text) if text.contains("no row ends within 32KiB")),
             "{error}"
         );
     }
@@ -156,7 +156,7 @@ fn chunks_read_as_one_pass_does() {
                 7 => format!("\"{}", row.replacen(',', &("\n".repeat(2000) + "\","), 1)),
                 8 => format!("{}{row}\r", " ".repeat(random.usize(..3000))),
                 // So long that it starts a chunk.
-                9 => format!("\u{FEFF}{}", "#".repeat(1500)),
+                9 => format!("\u{FEFF}{}", "#".repeat(1000)),
                 10 => row.replacen(|digit: char| digit.is_ascii_digit(), "0,", 1),
                 _ => {
                     lines.remove(at);
