@@ -54,7 +54,7 @@ pub(super) fn parse(
                 .recv()
                 .map_err(|_| Error::Internal("a thread of the table reader ended early".into()))?;
             lines = match parsed {
-                Ok((part, more)) if rows.count > 0 && part.width == rows.width => {
+                Ok((part, more)) if rows.count == 0 || part.width == rows.width => {
                     rows.append(&part, lines, run)?;
                     lines + more
                 }

@@ -156,6 +156,9 @@ impl Rows {
 
     /// Adds rows of the same width, whose places count from `before`.
     pub fn append(&mut self, part: &Self, before: u64, run: &Run) -> Result<()> {
+        if self.count == 0 {
+            (self.width, self.first_place) = (part.width, before + part.first_place);
+        }
         let ends = part.blocks.iter().skip(1).map(|next| next.place_before);
         for (block, end) in part.blocks.iter().zip(ends.chain([part.last_place])) {
             let mut bytes = block.bytes.iter();
