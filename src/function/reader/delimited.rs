@@ -69,6 +69,33 @@ pub(super) struct Layout {
 }
 
 impl Layout {
+    /// Adds the workers' entries in `record` to `row`. A blank record has none.
+    fn entries_of(&self, record: &csv::ByteRecord, row: &mut Vec<u32>) -> Result<(), String> {
+        let Some((header, columns)) = self.header.as_ref().zip(self.picked_from) else {
+            return entries(record.iter().enumerate(), row);
+        };
+        let fields: Vec<_> = preamble::columns(record, self.delimiter).collect();
+        if fields.len() == columns {
+            let picked = header
+                .workers
+                .iter()
+                .map(|&column| (column, fields[column]));
+            return entries(picked, row);
+        }
+        if fields.iter().all(|field| Cell::parse(field) == Cell::Blank) {
+            return Ok(());
+        }
+        let fault = if fields.len() < columns {
+            "short"
+        } else {
+            "long"
+        };
+        Err(format!(
+            "too {fault} a row for the {columns} columns of line {}",
+            header.line
+        ))
+    }
+
     /// Adds the rows of `text`, which starts after line `lines` and ends in LF, and returns its last line.
     pub fn parse(
         &self,
@@ -99,34 +126,7 @@ impl Layout {
                 continue;
             }
             row.clear();
-            let parsed = match self.header.as_ref().zip(self.picked_from) {
-                None => entries(record.iter().enumerate(), &mut row),
-                Some((header, columns)) => {
-                    let fields: Vec<_> = preamble::columns(&record, self.delimiter).collect();
-                    if fields.len() == columns {
-                        entries(
-                            header
-                                .workers
-                                .iter()
-                                .map(|&column| (column, fields[column])),
-                            &mut row,
-                        )
-                    } else if fields.iter().all(|field| Cell::parse(field) == Cell::Blank) {
-                        continue;
-                    } else {
-                        let fault = if fields.len() < columns {
-                            "short"
-                        } else {
-                            "long"
-                        };
-                        Err(format!(
-                            "too {fault} a row for the {columns} columns of line {}",
-                            header.line
-                        ))
-                    }
-                }
-            };
-            parsed.map_err(|complaint| {
+            self.entries_of(&record, &mut row).map_err(|complaint| {
                 // Only an open quote takes in the final LF.
                 let inner = record
                     .as_slice()
