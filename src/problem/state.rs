@@ -46,7 +46,7 @@ pub(crate) fn is_full(tasks: &[u32], assignment: &[u32], scratch: &mut Vec<u32>)
         return false;
     };
     super::sort_into(busy, scratch);
-    cost(scratch, tasks) == 0 && idle.iter().all(|&task| task == 0)
+    scratch == tasks && idle.iter().all(|&task| task == 0)
 }
 
 impl Assigned {
