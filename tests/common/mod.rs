@@ -129,6 +129,22 @@ impl Scratch {
         command
     }
 
+    /// [`Self::command`] under GNU time, for [`Self::peak_kib`]. Without that, the test is skipped.
+    pub fn measured(&self, words: &str) -> Option<Command> {
+        if !cfg!(target_os = "linux") || !installed("time") {
+            skip("the memory test needs GNU time");
+            return None;
+        }
+        let mut command = self.program("time");
+        command.args(["-q", "-o", "peak", "-f", "%M", PROGRAM]);
+        command.args(words.split_whitespace());
+        Some(command)
+    }
+
+    pub fn peak_kib(&self) -> u32 {
+        self.read("peak").trim().parse().unwrap()
+    }
+
     pub fn run(&self, words: &str) -> Ran {
         Ran::of(&mut self.command(words))
     }

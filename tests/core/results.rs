@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::common::{Ran, Scratch, expected, function_flags, installed, skip};
+use crate::common::{Ran, Scratch, expected, function_flags};
 
 #[test]
 fn every_expected_result_is_reproduced_and_accepted_by_the_checker() {
@@ -215,25 +215,17 @@ fn bad_input_is_refused_by_name_and_leaves_nothing() {
 
 #[test]
 fn memory_stays_within_the_limit() {
-    if !cfg!(target_os = "linux") || !installed("time") {
-        return skip("the memory test needs GNU time");
-    }
     let scratch = Scratch::new();
     for size in ["--w 9 --t 30", "--w 3 --t 9000", "--w 600 --t 4"] {
         let words =
             format!("{size} --algo balls-to-bins --memory 32M --threads 4 --time-limit 0.3");
-        let ran = Ran::of(
-            scratch
-                .program("time")
-                .args(["-q", "-o", "peak", "-f", "%M", crate::common::PROGRAM])
-                .args(words.split(' ')),
-        );
+        let Some(mut command) = scratch.measured(&words) else {
+            return;
+        };
+        let ran = Ran::of(&mut command);
         assert!(matches!(ran.status, Some(0 | 3)), "{ran:?}");
-        assert!(
-            scratch.read("peak").trim().parse::<u32>().unwrap() <= 32 << 10,
-            "{size}: {} KiB",
-            scratch.read("peak")
-        );
+        let peak = scratch.peak_kib();
+        assert!(peak <= 32 << 10, "{size}: {peak} KiB");
     }
 }
 

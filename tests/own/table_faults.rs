@@ -2,7 +2,7 @@
 
 use std::process::Stdio;
 
-use crate::common::{PROGRAM, Ran, Scratch, installed, skip};
+use crate::common::{Ran, Scratch};
 
 const GOOD: &str = "worker1,worker2\n1,1\n2,1\n2,2\n1,3\n3,2\n3,3\n";
 
@@ -131,17 +131,14 @@ fn a_table_past_the_memory_limit_is_refused() {
 
 #[test]
 fn reading_on_many_threads_stays_within_the_memory_limit() {
-    if !cfg!(target_os = "linux") || !installed("time") {
-        return skip("the memory test needs GNU time");
-    }
     let scratch = Scratch::new();
-    let mut command = scratch.program("time");
-    command.args(["-q", "-o", "peak", "-f", "%M", PROGRAM]);
-    command.args("--table - --memory 48M --threads 24".split(' '));
+    let Some(mut command) = scratch.measured("--table - --memory 48M --threads 24") else {
+        return;
+    };
     Ran::fed(&mut command, "1,1,1,1,1,1,1,1\n".repeat(5_000_000))
         .exits(2)
         .says("--memory allows 48MiB");
-    let peak: u32 = scratch.read("peak").trim().parse().unwrap();
+    let peak = scratch.peak_kib();
     assert!(peak <= 48 << 10, "{peak} KiB");
 }
 
