@@ -16,7 +16,7 @@ pub enum Error {
     #[error("{0}")]
     Limit(String),
     /// A file could not be read or written.
-    #[error("cannot {action} {}: {source}", path.display())]
+    #[error("cannot {action} {}: {source}", crate::format::shown(path))]
     #[non_exhaustive]
     Io {
         /// What was tried.

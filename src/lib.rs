@@ -2,18 +2,24 @@
 // Sharding, checkpoints and the like have only the program as a caller.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-#[cfg(feature = "cli")]
-mod analysis;
 mod api;
 mod certificate;
+#[cfg(feature = "cli")]
+mod claims;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "cli")]
+mod cliques;
+#[cfg(feature = "cli")]
 mod compare;
+#[cfg(feature = "cli")]
+mod embedding;
 mod error;
+mod format;
 mod function;
 mod job;
+mod membership;
 #[cfg(feature = "cli")]
 mod optimum;
 mod problem;

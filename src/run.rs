@@ -38,21 +38,18 @@ impl Kernel {
 /// Told how far the work has come. It is called from any thread, and often.
 pub(crate) trait Observer: Send + Sync {
     /// A phase starts at `done` of `total` `unit`s.
-    fn begin(&self, unit: &str, done: u64, total: u64);
-    fn advance(&self, by: u64);
+    fn begin(&self, _unit: &str, _done: u64, _total: u64) {}
+    fn advance(&self, _by: u64) {}
     /// Replaces the remark beside the count.
-    fn remark(&self, text: &str);
-    fn end(&self);
+    fn remark(&self, _text: &str) {}
+    fn end(&self) {}
+    /// Something that the user should know, such as what was assumed about an input.
+    fn note(&self, _text: &str) {}
 }
 
 struct Unobserved;
 
-impl Observer for Unobserved {
-    fn begin(&self, _: &str, _: u64, _: u64) {}
-    fn advance(&self, _: u64) {}
-    fn remark(&self, _: &str) {}
-    fn end(&self) {}
-}
+impl Observer for Unobserved {}
 
 /// The surroundings of a computation. Clones share the threads and the interrupt flag.
 #[derive(Clone)]

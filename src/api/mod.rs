@@ -1,5 +1,6 @@
 //! Verifying a function from Rust.
 
+mod membership;
 mod tabulate;
 
 use std::path::PathBuf;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use minisign::{KeyPair, PublicKey, SecretKey};
 
-use super::atomic;
+use crate::format::atomic;
 use crate::{Error, Result};
 
 const SECRET_KEY_BYTES: usize = 158;
@@ -15,7 +15,7 @@ const NO_PASSWORD: &[u8] = b"Ed\0\0";
 const CHECKSUM_AT: usize = SECRET_KEY_BYTES - 32;
 
 /// A secret key, ready to sign.
-pub(crate) struct Signer {
+pub struct Signer {
     secret: SecretKey,
     public: PublicKey,
 }

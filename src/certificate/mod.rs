@@ -1,18 +1,25 @@
 //! Writing and signing certificates. Checking them is the business of `verify/`.
 
-pub(crate) mod atomic;
-mod attachment;
+#[cfg(feature = "cli")]
+pub(crate) mod claims;
+mod description;
+#[cfg(feature = "cli")]
+pub(crate) mod distortion;
 pub(crate) mod key;
-mod layout;
+pub(crate) mod membership;
+#[cfg(feature = "cli")]
+pub(crate) mod optimum;
+mod signing;
 
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-pub(crate) use attachment::{Attachment, Description, Staged, sha256, sha256_of_file};
+pub(crate) use description::Description;
 pub(crate) use key::Signer;
-pub(crate) use layout::to_json;
 use serde::Serialize;
+pub(crate) use signing::Signing;
 
+use crate::format::{atomic, to_json};
 use crate::sweep::Summary;
 use crate::{Report, Result};
 

@@ -6,9 +6,9 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::function::FunctionArgs;
 use super::output::{self, Output, headline};
-use super::resources::Resources;
+use crate::cli::flags::function::FunctionArgs;
+use crate::cli::flags::resources::Resources;
 use crate::{Assigned, Domain, Error, Result, Verdict};
 
 /// Room for the most workers, with the longest task numbers.
@@ -65,7 +65,7 @@ fn read_tasks(given: String) -> Result<Vec<u32>> {
 pub(super) fn run(args: Args) -> Result<Verdict> {
     let tasks = read_tasks(args.tasks)?;
     let run = args.resources.start(args.output)?;
-    let oracle = args.function.oracle(Domain::Multisets, &run, args.output)?;
+    let oracle = args.function.source(Domain::Multisets)?.oracle(&run)?;
     let tasks = oracle.problem().state(&tasks)?;
     let assignment = oracle
         .assign_all(std::slice::from_ref(&tasks), &run)?

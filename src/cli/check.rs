@@ -1,7 +1,7 @@
 //! `check`, which is the separate checker's own command.
 
-use super::long::shard_from;
 use crate::Result;
+use crate::cli::flags::long::shard_from;
 
 /// Re-check certificates, or folders of them, with the independent checker
 #[derive(clap::Args)]

@@ -3,10 +3,10 @@
 use std::io;
 use std::path::PathBuf;
 
-use super::function::FunctionArgs;
 use super::output::{Output, printed};
-use super::resources::Resources;
-use crate::certificate::atomic;
+use crate::cli::flags::function::FunctionArgs;
+use crate::cli::flags::resources::Resources;
+use crate::format::atomic;
 use crate::{Domain, Error, Result, Verdict};
 
 /// Print a function as a CSV table, with a row for each state
@@ -40,7 +40,7 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
         .as_deref()
         .map(|path| atomic::stage(path, b""))
         .transpose()?;
-    let function = args.function.load(Domain::Multisets, &run, output)?;
+    let function = args.function.source(Domain::Multisets)?.load(&run)?;
     let write = |out: &mut (dyn io::Write + Send)| match function.write_csv(out, &run) {
         Err(_) if run.stopped() => Err(Error::Stopped),
         written => Ok(written),

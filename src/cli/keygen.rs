@@ -4,9 +4,9 @@ use std::fmt::Write;
 use std::path::PathBuf;
 
 use super::output::Output;
-use super::signing::own_key_path;
 use crate::certificate::Signer;
 use crate::certificate::key::public_path;
+use crate::cli::flags::signing::own_key_path;
 use crate::{Error, Result, Verdict};
 
 /// Make a signing key

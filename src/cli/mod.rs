@@ -1,29 +1,31 @@
 //! The command line. All printing is here.
 
 mod assign;
-mod bounds;
+mod atlas;
 mod check;
+mod claims;
+mod cliques;
+mod compare;
+mod distortion;
 mod dry_run;
+mod embed;
 mod ending;
 mod export;
-mod function;
+mod flags;
 mod keygen;
-mod long;
+mod manual;
 mod merge;
+mod optimum;
 mod output;
-mod own;
-mod paper;
 mod progress;
-mod resources;
 mod show;
-mod signing;
 mod verify;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-pub use own::hidden::*;
 
+pub use crate::format::table::fuzz_table;
 use crate::{Error, Result, Verdict};
 
 const BAD_INPUT: u8 = 2;
@@ -60,14 +62,17 @@ enum Command {
     Check(check::Args),
     Assign(assign::Args),
     Export(export::Args),
-    #[command(flatten)]
-    Paper(paper::Command),
-    #[command(flatten)]
-    Bounds(bounds::Command),
+    Cliques(cliques::Args),
+    Claims(claims::Args),
+    Embed(embed::Args),
+    Distortion(distortion::Args),
+    Optimum(optimum::Args),
+    Atlas(atlas::Args),
     Merge(merge::Args),
     Keygen(keygen::Args),
-    #[command(flatten)]
-    Own(own::Command),
+    Compare(Box<compare::Args>),
+    Completions(manual::Completions),
+    Man(manual::Man),
 }
 
 fn status(verdict: Verdict) -> u8 {
@@ -85,11 +90,17 @@ fn dispatch(cli: Cli) -> Result<u8> {
         Some(Command::Check(args)) => return check::run(args),
         Some(Command::Assign(args)) => assign::run(args),
         Some(Command::Export(args)) => export::run(args),
-        Some(Command::Paper(command)) => paper::run(command),
-        Some(Command::Bounds(command)) => bounds::run(command),
+        Some(Command::Cliques(args)) => cliques::run(args),
+        Some(Command::Claims(args)) => claims::run(args),
+        Some(Command::Embed(args)) => embed::run(args),
+        Some(Command::Distortion(args)) => distortion::run(args),
+        Some(Command::Optimum(args)) => optimum::run(args),
+        Some(Command::Atlas(args)) => atlas::run(args),
         Some(Command::Merge(args)) => merge::run(args),
         Some(Command::Keygen(args)) => keygen::run(args),
-        Some(Command::Own(command)) => own::run(command),
+        Some(Command::Compare(args)) => compare::run(&args),
+        Some(Command::Completions(args)) => manual::completions(&args),
+        Some(Command::Man(args)) => manual::man(&args),
     };
     verdict.map(status)
 }

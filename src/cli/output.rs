@@ -7,8 +7,9 @@ use std::path::Path;
 use anstyle::{AnsiColor, Style};
 use serde::Serialize;
 
-use crate::certificate::to_json;
+use crate::format::{printable, to_json};
 use crate::{Error, Result, Verdict};
+use itertools::Itertools;
 
 /// Styles may be written freely: they are stripped off a pipe, and under NO_COLOR.
 pub(super) const BOLD: Style = Style::new().bold();
@@ -46,7 +47,7 @@ impl Output {
     /// A remark on standard error.
     pub fn note(self, text: impl Display) {
         if !self.quiet {
-            to_stderr(format_args!("{BOLD}note:{BOLD:#} {text}"));
+            to_stderr(format_args!("{BOLD}note:{BOLD:#} {}", lines(text)));
         }
     }
 }
@@ -68,9 +69,28 @@ pub(super) fn to_stderr(line: impl Display) {
         .ok();
 }
 
+/// A message with no control character but its line ends. Later lines are indented, so that none
+/// can pass for a verdict.
+fn lines(text: impl Display) -> String {
+    let indent = |(number, line): (usize, &str)| {
+        let is_flush = number > 0 && !line.starts_with(' ');
+        format!("{}{}", if is_flush { "  " } else { "" }, printable(line))
+    };
+    text.to_string()
+        .split('\n')
+        .enumerate()
+        .map(indent)
+        .join("\n")
+}
+
+/// Said even under `--quiet`, since the exit status alone would mislead.
+pub(super) fn warn(text: impl Display) {
+    to_stderr(format_args!("{MARKED}warning:{MARKED:#} {}", lines(text)));
+}
+
 pub(super) fn error(text: impl Display) {
     let red = AnsiColor::Red.on_default().bold();
-    to_stderr(format_args!("{red}error:{red:#} {text}"));
+    to_stderr(format_args!("{red}error:{red:#} {}", lines(text)));
 }
 
 /// The word that opens a report, with its colon.

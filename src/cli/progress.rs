@@ -1,10 +1,12 @@
-//! The progress bar.
+//! The progress bar, and the library's notes.
 
 use std::fmt::Write;
+use std::io::IsTerminal;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use indicatif::{ProgressBar, ProgressState, ProgressStyle};
 
+use super::output::Output;
 use crate::run::Observer;
 
 /// A bar on standard error for the current phase.
@@ -29,6 +31,9 @@ fn rate(state: &ProgressState, out: &mut dyn Write) {
 impl Observer for Bar {
     /// A `total` of 0 means that the end is not known.
     fn begin(&self, unit: &str, done: u64, total: u64) {
+        if !std::io::stderr().is_terminal() {
+            return;
+        }
         let template = match total {
             0 => "{spinner} {elapsed} {human_pos} {prefix} {msg}",
             _ => "{bar:30} {percent:>3}%  {rate} {prefix}/s  {eta} left {msg}",
@@ -55,6 +60,13 @@ impl Observer for Bar {
         self.current()
             .iter()
             .for_each(|bar| bar.set_message(text.to_owned()));
+    }
+
+    fn note(&self, text: &str) {
+        let say = || Output::default().note(text);
+        self.current()
+            .as_ref()
+            .map_or_else(say, |bar| bar.suspend(say));
     }
 
     fn end(&self) {

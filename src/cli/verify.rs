@@ -3,12 +3,12 @@
 use std::fmt::{self, Write};
 
 use super::ending::{Conclude, Coverage, Ending};
-use super::function::FunctionArgs;
-use super::long::{Long, Work};
 use super::output::{Output, headline};
-use super::resources::Resources;
 use super::show::{self, counted, grouped};
-use super::signing::Signing;
+use crate::cli::flags::function::FunctionArgs;
+use crate::cli::flags::long::{Long, Work};
+use crate::cli::flags::resources::Resources;
+use crate::cli::flags::signing::SigningArgs;
 use crate::sweep::{Findings, Sweep};
 use crate::{Domain, Problem, Report, Result, Verdict};
 
@@ -23,7 +23,7 @@ pub(super) struct Args {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    signing: Signing,
+    signing: SigningArgs,
     #[command(flatten)]
     resources: Resources,
     #[command(flatten)]
@@ -35,9 +35,8 @@ pub(super) fn run(mut args: Args) -> Result<Verdict> {
     let function = args.long.load(
         &args.function,
         Domain::Multisets,
-        &args.signing,
+        &args.signing.signing(),
         &run,
-        args.output,
     )?;
     let work = Work {
         job: &Sweep::new(&function, &run)?,
@@ -45,7 +44,7 @@ pub(super) fn run(mut args: Args) -> Result<Verdict> {
         max_cost: args.max_cost,
         run: &run,
     };
-    args.long.run(work, &args.signing, args.output)
+    args.long.run(work, &args.signing.signing(), args.output)
 }
 
 impl Conclude for Findings {

@@ -26,6 +26,28 @@ pub(crate) enum Algo {
     Disperser,
 }
 
+/// A construction, as flags name it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+pub(crate) enum AlgoName {
+    Sorted,
+    RandomPermutation,
+    BallsToBins,
+    Disperser,
+}
+
+impl AlgoName {
+    /// Each takes the parameters that it has a use for.
+    pub fn with(self, seed: u64, plan: Plan) -> Algo {
+        match self {
+            Self::Sorted => Algo::Sorted,
+            Self::RandomPermutation => Algo::RandomPermutation { seed },
+            Self::BallsToBins => Algo::BallsToBins { seed, plan },
+            Self::Disperser => Algo::Disperser,
+        }
+    }
+}
+
 /// How `balls-to-bins` gets its rounds.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -35,6 +57,32 @@ pub(crate) enum Plan {
 }
 
 impl Algo {
+    pub fn seed(&self) -> Option<u64> {
+        match *self {
+            Self::Sorted | Self::Disperser => None,
+            Self::RandomPermutation { seed } | Self::BallsToBins { seed, .. } => Some(seed),
+        }
+    }
+
+    /// A file name with the parameters after `size`. A list of bins stands there by its `hash`.
+    pub fn stem(&self, size: &str, hash: fn(&[u8]) -> String) -> String {
+        let seed = self
+            .seed()
+            .map_or(String::new(), |seed| format!("-seed{seed}"));
+        let plan = match self {
+            Self::BallsToBins {
+                plan: Plan::C(c @ 2..),
+                ..
+            } => format!("-c{c}"),
+            Self::BallsToBins {
+                plan: Plan::Bins(bins),
+                ..
+            } => format!("-bins{:.8}", hash(format!("{bins:?}").as_bytes())),
+            _ => String::new(),
+        };
+        format!("{}-{size}{seed}{plan}", self.name())
+    }
+
     pub fn name(&self) -> &'static str {
         match self {
             Self::Sorted => "sorted",

@@ -4,14 +4,12 @@ pub(crate) mod balls_to_bins;
 mod construction;
 pub(crate) mod disperser;
 mod draw;
-#[cfg(feature = "cli")]
-pub(crate) mod exec;
-mod export;
+mod greedy;
 #[cfg(feature = "cli")]
 mod oracle;
-pub(crate) mod random_permutation;
 #[cfg(feature = "cli")]
-pub(crate) mod reader;
+pub(crate) mod program;
+pub(crate) mod random_permutation;
 pub(crate) mod retest;
 pub(crate) mod rounds;
 pub(crate) mod table;
@@ -19,7 +17,7 @@ pub(crate) mod table;
 use std::fmt;
 
 pub use construction::Construction;
-pub(crate) use construction::{Algo, Plan, Rule};
+pub(crate) use construction::{Algo, AlgoName, Plan, Rule};
 #[cfg(feature = "cli")]
 pub(crate) use oracle::Oracle;
 pub(crate) use table::{Draft, Table};
@@ -55,6 +53,15 @@ impl Function {
         Assigned {
             tasks: tasks.to_vec(),
             assignment,
+        }
+    }
+
+    /// What the user calls tasks 1..=t, or nothing if they go by number.
+    #[allow(dead_code)]
+    pub fn names(&self) -> &[String] {
+        match self {
+            Self::Construction(_) => &[],
+            Self::Table(table) => &table.names,
         }
     }
 

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::Function;
-use super::exec::Program;
+use super::program::Program;
 use crate::run::Run;
 use crate::{Problem, Result};
 

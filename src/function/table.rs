@@ -171,6 +171,7 @@ impl Draft {
             ranker,
             packed,
             failing,
+            names: Vec::new(),
         }
     }
 }
@@ -183,6 +184,8 @@ pub(crate) struct Table {
     pub packed: Packed,
     /// The ranks of the states that are not fully assigned, if there are any.
     pub failing: Option<FixedBitSet>,
+    /// What the user calls tasks 1..=t. It is empty if they go by number.
+    pub names: Vec<String>,
 }
 
 impl Table {

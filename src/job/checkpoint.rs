@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::{Identity, Prefix, Shard, Tally};
-use crate::certificate::{atomic, sha256};
+use crate::format::atomic;
+use crate::format::sha256;
 use crate::function::Function;
 use crate::{Error, Result};
 

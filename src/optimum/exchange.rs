@@ -13,7 +13,8 @@ use wta_check::{Cause, Rejection};
 
 use super::proof::Spool;
 use super::{Bounds, Question};
-use crate::certificate::{Attachment, atomic};
+use crate::format::Attachment;
+use crate::format::atomic;
 use crate::run::Run;
 use crate::{Error, Result};
 

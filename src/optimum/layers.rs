@@ -9,7 +9,7 @@ use crate::{Problem, Result};
 /// The states that have one number of repeats.
 #[derive(Clone, Copy)]
 pub(super) struct Layer {
-    #[cfg_attr(not(feature = "sat"), expect(dead_code))]
+    #[cfg_attr(not(feature = "solver"), expect(dead_code))]
     pub repeats: u64,
     /// How many states have at most that many.
     pub end: usize,

@@ -1,18 +1,17 @@
 //! Bounds on the least switching cost: tables from above, and checked proofs from below.
 
-pub(crate) mod atlas;
 pub(crate) mod exchange;
 mod grow;
 mod layers;
 pub(crate) mod model;
 mod proof;
-#[cfg(feature = "sat")]
+#[cfg(feature = "solver")]
 mod prover;
-#[cfg(feature = "sat")]
+#[cfg(feature = "solver")]
 mod refute;
 mod rows;
 mod search;
-#[cfg(feature = "sat")]
+#[cfg(feature = "solver")]
 mod solver;
 mod target;
 
@@ -23,13 +22,14 @@ pub(crate) use wta_check::optimum::Question;
 
 use self::proof::Refutation;
 pub(crate) use self::search::{admit, narrow};
-use crate::certificate::{Attachment, Description, Destination};
+use crate::certificate::{Description, Destination};
+use crate::format::Attachment;
 use crate::function::{Function, Table};
 use crate::run::Run;
 use crate::{Domain, Error, Problem, Result, sweep};
 
 /// Whether lower bounds can be searched for.
-pub(crate) const HAS_SOLVER: bool = cfg!(feature = "sat");
+pub(crate) const HAS_SOLVER: bool = cfg!(feature = "solver");
 
 /// What is proved about a problem's least switching cost. Only checked evidence gets in.
 pub(crate) struct Bounds {

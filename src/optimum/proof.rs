@@ -8,7 +8,7 @@ use lzma_rust2::{XzOptions, XzWriter};
 use wta_check::optimum::{Formula, MAX_PROOF_BYTES, check_compressed};
 
 use super::Question;
-use crate::certificate::Attachment;
+use crate::format::Attachment;
 use crate::run::Run;
 use crate::{Error, Result};
 
@@ -63,7 +63,7 @@ impl Spool {
     }
 
     /// Starts a case, whose clauses hold only where all of `supposed` are true.
-    #[cfg(feature = "sat")]
+    #[cfg(feature = "solver")]
     pub fn suppose(&mut self, supposed: &[i32]) -> u32 {
         self.cases
             .push(supposed.iter().map(|literal| -literal).collect());

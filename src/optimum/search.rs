@@ -71,7 +71,7 @@ pub(crate) fn narrow(bounds: &mut Bounds, cost: Option<u32>, seed: u64, run: &Ru
 
 impl Search<'_> {
     fn rounds(mut self, asked: Option<u32>) -> Result<()> {
-        #[cfg(feature = "sat")]
+        #[cfg(feature = "solver")]
         let mut refuter = super::refute::Refuter::default();
         while HAS_SOLVER || self.round < ROUNDS_WITHOUT_SOLVER {
             // Too low a cost fails within the first few states, so starting low wastes little.
@@ -80,7 +80,7 @@ impl Search<'_> {
                     break;
                 }
             }
-            #[cfg(feature = "sat")]
+            #[cfg(feature = "solver")]
             while let Some(cost) = in_doubt(self.bounds, asked).next()
                 && refuter.advance(&mut self, cost)?
             {}

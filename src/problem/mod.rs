@@ -2,6 +2,7 @@
 
 mod count;
 mod order;
+mod ratio;
 mod sort;
 mod state;
 
@@ -11,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use count::{Counts, binomial};
 pub(crate) use order::{Jump, Order, Ranker};
+pub(crate) use ratio::Ratio;
 pub(crate) use sort::sort_into;
 pub use state::{Assigned, Pair};
 pub(crate) use state::{cost, is_full, tasks_of};

@@ -1,6 +1,4 @@
 //! Runs the program as a user would, in a scratch folder with its own configuration.
-// Each test binary uses a different part of this.
-#![allow(dead_code)]
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -213,4 +211,48 @@ impl Ran {
         serde_json::from_str(&self.stdout)
             .unwrap_or_else(|cause| panic!("{cause}:\n{}{}", self.stdout, self.stderr))
     }
+}
+
+/// The result, without what names the function and its files.
+pub fn figures(ran: &Ran) -> Value {
+    let mut result = ran.json();
+    let fields = result.as_object_mut().unwrap();
+    fields.retain(|name, _| name != "function" && name != "certificate");
+    assert!(fields.contains_key("histogram"), "{result}");
+    result
+}
+
+impl Scratch {
+    pub fn figures(&self, flags: &str) -> Value {
+        figures(&self.run(&format!("{flags} --json --no-certificate")))
+    }
+
+    pub fn exec(&self, flags: &str, command: &str) -> Ran {
+        Ran::of(self.command(flags).args(["--exec", command]))
+    }
+}
+
+/// Whether the test can go on; it says so if not.
+pub fn has_python() -> bool {
+    let found = installed("python3");
+    if !found {
+        skip("python3 is not installed");
+    }
+    found
+}
+
+/// Runs a command that exits with `status`, and has the checker recompute its certificate.
+pub fn certified(scratch: &Scratch, words: &str, status: i32) -> serde_json::Value {
+    let result = scratch
+        .run(&format!("{words} --json --out result.json"))
+        .exits(status)
+        .json();
+    let proved = wta_check::check(&scratch.path("result.json"), None)
+        .unwrap_or_else(|why| panic!("{words}: {why}"));
+    assert_eq!(proved.holds, status == 0);
+    result
+}
+
+pub fn fed(words: &str, input: impl AsRef<[u8]> + Send) -> Ran {
+    Ran::fed(&mut Scratch::new().command(words), input)
 }

@@ -5,7 +5,7 @@ use wta_check::Domain;
 use wta_check::optimum::{Formula, Question, check_proof};
 
 use crate::common::{Ran, Scratch, installed, skip};
-use crate::{bounds, dpll};
+use crate::optimum::{bounds, dpll};
 
 fn formula(w: u64, t: u64, repeats: Option<u64>, cost: u64) -> Formula {
     Formula::new(&Question {

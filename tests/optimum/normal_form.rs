@@ -9,7 +9,7 @@ use wta_check::Domain::{self, Multisets, Sets, UpTo};
 use wta_check::optimum::{Formula, Question};
 
 use crate::common::Scratch;
-use crate::dpll;
+use crate::optimum::dpll;
 
 /// The row of each state, both with zeros for idle workers.
 type Table = BTreeMap<Vec<u32>, Vec<u32>>;

@@ -1,9 +1,9 @@
 //! The search from both sides.
 
-use crate::bounds;
 use crate::common::Scratch;
+use crate::optimum::bounds;
 
-#[cfg(feature = "sat")]
+#[cfg(feature = "solver")]
 #[test]
 fn the_bounds_meet_and_the_checker_agrees() {
     let scratch = Scratch::new();
@@ -69,7 +69,7 @@ fn a_table_is_one_that_the_verifier_reads() {
     }
 }
 
-#[cfg(feature = "sat")]
+#[cfg(feature = "solver")]
 #[test]
 fn the_certificate_depends_on_the_seed_and_not_on_the_threads() {
     let scratch = Scratch::new();
@@ -85,7 +85,7 @@ fn the_certificate_depends_on_the_seed_and_not_on_the_threads() {
 }
 
 /// Whether cost 3 suffices at (9, 9) is open.
-#[cfg(feature = "sat")]
+#[cfg(feature = "solver")]
 #[test]
 fn a_time_limit_leaves_the_interval_proved_so_far() {
     let scratch = Scratch::new();
@@ -106,7 +106,7 @@ fn a_time_limit_leaves_the_interval_proved_so_far() {
     ));
 }
 
-#[cfg(feature = "sat")]
+#[cfg(feature = "solver")]
 #[test]
 fn an_interrupt_does_too() {
     use std::io::{BufRead, BufReader};
@@ -136,7 +136,7 @@ fn an_interrupt_does_too() {
         .exits(0);
 }
 
-#[cfg(not(feature = "sat"))]
+#[cfg(not(feature = "solver"))]
 #[test]
 fn without_the_solver_it_says_so_and_ends() {
     let ran = Scratch::new()

@@ -9,12 +9,14 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 
 use super::ending::{Conclude, Coverage, Ending};
-use super::long::job_stem;
 use super::output::Output;
-use super::resources::Resources;
-use super::signing::Signing;
-use crate::analysis::cliques::Found;
-use crate::certificate::{Attachment, Description, atomic, sha256_of_file};
+use crate::certificate::Description;
+use crate::cli::flags::long::job_stem;
+use crate::cli::flags::resources::Resources;
+use crate::cli::flags::signing::SigningArgs;
+use crate::cliques::Found;
+use crate::format::atomic;
+use crate::format::{Attachment, sha256_of_file};
 use crate::job::part::Parts;
 use crate::problem::Ranker;
 use crate::sweep::Findings;
@@ -37,7 +39,7 @@ pub(super) struct Args {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    signing: Signing,
+    signing: SigningArgs,
     #[command(flatten)]
     resources: Resources,
 }
@@ -64,7 +66,7 @@ fn conclude<T: Conclude>(parts: &Parts, args: &Args) -> Result<Verdict> {
     let (job, tally) = (&parts.job, parts.join::<T>().map_err(Error::Input)?);
     let problem = job.problem()?;
     problem.counts()?;
-    let destination = args.signing.destination(&job_stem(job)?)?;
+    let destination = args.signing.signing().destination(&job_stem(job)?)?;
     let false_part = |why| Error::Input(format!("a part {why}"));
     let table = match &job.function {
         Description::Algo(algo) => {

@@ -1,0 +1,85 @@
+//! How a certificate names its function.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::format::attachment::hash_through;
+use crate::format::{Attachment, Staged, sha256};
+use crate::function::{Algo, Function};
+use crate::run::Run;
+use crate::{Problem, Result};
+
+/// A certificate's `function` field.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub(crate) enum Description {
+    Algo(Algo),
+    Table { table: Attachment },
+}
+
+impl Function {
+    /// Names this function exactly, and stores a table in `folder`.
+    pub(crate) fn describe(&self, folder: &Path, run: &Run) -> Result<Description> {
+        let (description, staged) = self.stage(Some(folder), run)?;
+        staged.map(Staged::commit).transpose()?;
+        Ok(description)
+    }
+
+    /// [`Self::describe`], for a caller that needs the name before it knows whether to keep the table.
+    pub(crate) fn stage(
+        &self,
+        folder: Option<&Path>,
+        run: &Run,
+    ) -> Result<(Description, Option<Staged>)> {
+        if let Self::Construction(construction) = self {
+            return Ok((Description::Algo(construction.algo.clone()), None));
+        }
+        // A result that is already won is not thrown away because time ran out while saving it.
+        let mut run = run.clone();
+        run.deadline = None;
+        let fill = |out: &mut (dyn Write + Send)| self.write_csv(out, &run);
+        let staged = folder
+            .map(|folder| Staged::new(folder, "table", "csv", fill))
+            .transpose()?;
+        let table = match &staged {
+            Some(staged) => staged.attachment.clone(),
+            None => Attachment::named(
+                "table",
+                "csv",
+                hash_through(io::sink(), fill, Path::new("."))?,
+            ),
+        };
+        Ok((Description::Table { table }, staged))
+    }
+}
+
+impl std::fmt::Display for Description {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Algo(algo) => algo.fmt(f),
+            Self::Table { .. } => f.write_str("the given function"),
+        }
+    }
+}
+
+impl Description {
+    /// A file name that tells functions and problems apart.
+    pub fn stem(&self, problem: Problem) -> String {
+        self.stem_at(&format!(
+            "w{}-t{}-{}",
+            problem.w(),
+            problem.t(),
+            problem.domain()
+        ))
+    }
+
+    /// [`Self::stem`], given the part of the name that says the size.
+    pub fn stem_at(&self, size: &str) -> String {
+        match self {
+            Self::Algo(algo) => algo.stem(size, sha256),
+            Self::Table { table } => format!("table-{size}-{:.8}", table.sha256),
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! Where a certificate goes, before its name is known, and who signs it.
+
+use std::path::{Path, PathBuf};
+
+use super::{Destination, Signer};
+use crate::Result;
+use crate::format::atomic;
+
+/// What to do about a certificate.
+pub struct Signing {
+    /// A file or a folder, where the empty path is the current folder. `None` asks for no certificate.
+    place: Option<PathBuf>,
+    /// Called late, since it may make a key or ask for a password.
+    signer: Box<dyn Fn() -> Result<Signer>>,
+}
+
+impl Signing {
+    /// Certificates go to `place`, if there is one, signed with the key that `signer` loads.
+    pub fn new(place: Option<PathBuf>, signer: impl Fn() -> Result<Signer> + 'static) -> Self {
+        let signer = Box::new(signer);
+        Self { place, signer }
+    }
+
+    fn place(&self) -> Option<&Path> {
+        self.place.as_deref()
+    }
+
+    fn path(&self, name: &str) -> Result<Option<PathBuf>> {
+        self.place()
+            .map(|place| atomic::file_or_in_folder(place, name))
+            .transpose()
+    }
+
+    /// Finds out whether a certificate can be written, and not over `input`, before a slow function is loaded.
+    pub(crate) fn probe(&self, input: Option<&Path>) -> Result<()> {
+        self.place()
+            .map_or(Ok(()), |place| atomic::probe_place(place, input))
+    }
+
+    /// The folder of the certificate, whatever its name turns out to be.
+    pub(crate) fn folder(&self) -> Result<Option<PathBuf>> {
+        Ok(self
+            .path("any")?
+            .map(|path| atomic::folder_of(&path).to_owned()))
+    }
+
+    /// Call this after the input is known to be good and before the work. In a folder, the
+    /// certificate is `STEM.wta.json`.
+    pub(crate) fn destination(&self, stem: &str) -> Result<Option<Destination>> {
+        self.path(&format!("{stem}.wta.json"))?
+            .map(|path| Destination::new(path, &self.signer))
+            .transpose()
+    }
+}

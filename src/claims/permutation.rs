@@ -1,0 +1,165 @@
+//! The random-permutation algorithm, over every way to give the workers their preferences.
+
+use itertools::Itertools;
+
+use super::record::{Fold, INFORMATIVE, Record};
+use super::scope::{Range, Scope};
+use super::{Claim, PLAIN};
+use crate::problem::Ratio;
+use crate::problem::{Ranker, binomial};
+use crate::{Domain, Problem, Result};
+
+pub(super) const REMAINDERS: Claim = Claim {
+    id: "remainders",
+    source: "Section 2.1",
+    statement: "In the random-permutation algorithm, the i-remainders of adjacent sets differ by at most one task.",
+    range: Range::to(3, 4),
+    cases: "cases of preference orders, adjacent pair and i",
+    steps,
+    check: remainders,
+    ..PLAIN
+};
+
+pub(super) const MOVE_CHANCE: Claim = Claim {
+    id: "move-chance",
+    source: "Section 2.1",
+    statement: "Worker i moves with probability at most 2 / (w - i + 1).",
+    side_condition: Some(
+        "The proof's sets of w - i + 1 tasks are the (i - 1)-remainders, not the i-remainders. The bound stands.",
+    ),
+    cases: "cases of adjacent pair and worker, each over all preference orders",
+    figures: &[INFORMATIVE, ("greatest_chance", Fold::Greatest)],
+    check: move_chance,
+    ..REMAINDERS
+};
+
+fn steps(range: Range) -> f64 {
+    range.steps(Domain::Sets, |problem| {
+        let (w, t) = (problem.w(), problem.t());
+        let ways = (1..=t.min(20))
+            .map(f64::from)
+            .product::<f64>()
+            .powi(w as i32);
+        ways * f64::from(w) * binomial(t.into(), w.into()) as f64 * f64::from(10 + w * t)
+    })
+}
+
+/// Steps to the next permutation; after the last it returns false, and starts again.
+fn next_permutation(ranking: &mut [u8]) -> bool {
+    let rise = ranking.windows(2).rposition(|two| two[0] < two[1]);
+    if let Some(rise) = rise {
+        let greater = ranking
+            .iter()
+            .rposition(|&rank| rank > ranking[rise])
+            .unwrap_or(rise);
+        ranking.swap(rise, greater);
+    }
+    ranking[rise.map_or(0, |rise| rise + 1)..].reverse();
+    rise.is_some()
+}
+
+/// The sets of one size, and the adjacent pairs among them.
+struct Sets {
+    problem: Problem,
+    states: Vec<Vec<u32>>,
+    pairs: Vec<(usize, usize)>,
+}
+
+impl Sets {
+    fn new(problem: Problem) -> Self {
+        let (ranker, mut states, mut pairs) = (Ranker::new(problem), Vec::new(), Vec::new());
+        problem
+            .states()
+            .each(0..problem.states().count(), |_, set| {
+                states.push(set.to_vec())
+            });
+        problem.cores().each(0..problem.cores().count(), |_, core| {
+            let mut around = Vec::new();
+            ranker.around(core, |rank| around.push(rank as usize));
+            pairs.extend(around.into_iter().tuple_combinations::<(_, _)>());
+        });
+        Self {
+            problem,
+            states,
+            pairs,
+        }
+    }
+
+    /// Visits each way to rank the tasks, with the elements of each set in the order that they are chosen.
+    fn each_way(
+        &self,
+        scope: &Scope,
+        mut visit: impl FnMut(&[Vec<u8>], &[Vec<u64>]),
+    ) -> Result<u64> {
+        let mut rankings = vec![(0..self.problem.t() as u8).collect_vec(); self.problem.workers()];
+        let (mut chosen, mut ways) = (vec![Vec::new(); self.states.len()], 0);
+        loop {
+            for (elements, set) in chosen.iter_mut().zip(&self.states) {
+                elements.clear();
+                elements.extend(self.problem.elements_of(set));
+                (scope.subject.choose)(elements, &rankings);
+            }
+            visit(&rankings, &chosen);
+            ways += 1;
+            if !rankings.iter_mut().any(|ranking| next_permutation(ranking)) {
+                return Ok(ways);
+            }
+            if ways % 256 == 0 {
+                scope.run.proceed()?;
+            }
+        }
+    }
+
+    fn name(&self, (from, to): (usize, usize)) -> String {
+        format!("{:?} and {:?}", self.states[from], self.states[to])
+    }
+}
+
+fn remainders(scope: &Scope) -> Result<Record> {
+    scope.each_size(Domain::Sets, |problem, record| {
+        let sets = Sets::new(problem);
+        let check = |rankings: &[Vec<u8>], chosen: &[Vec<u64>]| {
+            for (&(from, to), i) in sets.pairs.iter().cartesian_product(1..=problem.workers()) {
+                let only_one_has = chosen[from][i..].iter().filter(|element| !chosen[to][i..].contains(element)).count();
+                record.case(only_one_has <= 1, || {
+                    let orders = rankings.iter().map(|ranking| (1..=ranking.len()).sorted_by_key(|task| ranking[task - 1]).collect_vec()).collect_vec();
+                    format!("with the preferences {orders:?}, the {i}-remainders of {} differ by {only_one_has} tasks", sets.name((from, to)))
+                });
+            }
+        };
+        sets.each_way(scope, check).map(drop)
+    })
+}
+
+fn move_chance(scope: &Scope) -> Result<Record> {
+    scope.each_size(Domain::Sets, |problem, record| {
+        let sets = Sets::new(problem);
+        let cases = sets
+            .pairs
+            .iter()
+            .copied()
+            .cartesian_product(0..problem.workers())
+            .collect_vec();
+        let mut moves = vec![0; cases.len()];
+        let ways = sets.each_way(scope, |_, chosen| {
+            for (moves, &((from, to), worker)) in moves.iter_mut().zip(&cases) {
+                *moves += u64::from(chosen[from][worker] != chosen[to][worker]);
+            }
+        })?;
+        for (moves, (pair, worker)) in moves.into_iter().zip(cases) {
+            let (chance, left) = (Ratio::new(moves, ways), (problem.workers() - worker) as u64);
+            record.case(chance <= Ratio::new(2, left), || {
+                format!(
+                    "between {}, worker {} moves with probability {chance}",
+                    sets.name(pair),
+                    worker + 1
+                )
+            });
+            if left > 2 {
+                record.put(INFORMATIVE.0, 1);
+                record.put("greatest_chance", chance);
+            }
+        }
+        Ok(())
+    })
+}

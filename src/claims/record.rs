@@ -1,0 +1,183 @@
+//! What the cases of a claim come to.
+
+use std::fmt;
+
+use itertools::Itertools;
+use serde::{Serialize, Serializer};
+
+use crate::problem::Ratio;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Status {
+    Confirmed,
+    Refuted,
+    Vacuous,
+    OutOfReach,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Confirmed => "confirmed",
+            Self::Refuted => "refuted",
+            Self::Vacuous => "vacuous",
+            Self::OutOfReach => "out-of-reach",
+        })
+    }
+}
+
+/// How the values of a figure combine.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Fold {
+    Sum,
+    Least,
+    Greatest,
+}
+
+/// The cases in which a bound beats the trivial one.
+pub(super) const INFORMATIVE: (&str, Fold) = ("informative", Fold::Sum);
+/// The cases that need the side condition.
+pub(super) const EXCEPTIONS: (&str, Fold) = ("exceptions", Fold::Sum);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(untagged)]
+pub(super) enum Value {
+    Count(u64),
+    Fraction(Ratio),
+}
+
+impl From<u64> for Value {
+    fn from(count: u64) -> Self {
+        Self::Count(count)
+    }
+}
+
+impl From<Ratio> for Value {
+    fn from(ratio: Ratio) -> Self {
+        Self::Fraction(ratio)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Figures(Vec<(&'static str, Fold, Option<Value>)>);
+
+impl Serialize for Figures {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, _, value)| (name, value)))
+    }
+}
+
+impl fmt::Display for Figures {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let shown = self
+            .0
+            .iter()
+            .filter_map(|(name, _, value)| match (*value)? {
+                Value::Count(count) => Some(format!("{name} = {}", indicatif::HumanCount(count))),
+                Value::Fraction(ratio) => Some(format!("{name} = {ratio}")),
+            });
+        shown.format("; ").fmt(f)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Record {
+    pub cases: u64,
+    pub failures: u64,
+    pub figures: Figures,
+    pub counterexample: Option<String>,
+    pub exception: Option<String>,
+    pub note: Option<String>,
+}
+
+impl Record {
+    pub fn new(figures: &[(&'static str, Fold)]) -> Self {
+        let figures = Figures(
+            figures
+                .iter()
+                .map(|&(name, fold)| {
+                    (
+                        name,
+                        fold,
+                        matches!(fold, Fold::Sum).then_some(Value::Count(0)),
+                    )
+                })
+                .collect(),
+        );
+        Self {
+            cases: 0,
+            failures: 0,
+            figures,
+            counterexample: None,
+            exception: None,
+            note: None,
+        }
+    }
+
+    /// Counts a case. `describe` is asked only about the first that fails.
+    #[inline]
+    pub fn case(&mut self, holds: bool, describe: impl FnOnce() -> String) {
+        self.cases += 1;
+        if !holds {
+            self.failures += 1;
+            self.counterexample.get_or_insert_with(describe);
+        }
+    }
+
+    /// Notes that a case needs the side condition.
+    pub fn except(&mut self, describe: impl FnOnce() -> String) {
+        self.put(EXCEPTIONS.0, 1);
+        self.exception.get_or_insert_with(describe);
+    }
+
+    /// Folds a value into a figure that the claim declares.
+    pub fn put(&mut self, figure: &str, value: impl Into<Value>) {
+        let value = value.into();
+        debug_assert!(
+            self.figures.0.iter().any(|&(name, ..)| name == figure),
+            "{figure} is not declared"
+        );
+        for (_, fold, held) in self
+            .figures
+            .0
+            .iter_mut()
+            .filter(|(name, ..)| *name == figure)
+        {
+            *held = Some(match (*fold, *held, value) {
+                (Fold::Sum, Some(Value::Count(sum)), Value::Count(more)) => {
+                    Value::Count(sum + more)
+                }
+                (Fold::Least, Some(least), _) => least.min(value),
+                (Fold::Greatest, Some(greatest), _) => greatest.max(value),
+                _ => value,
+            });
+        }
+    }
+
+    pub fn then(mut self, later: Self) -> Self {
+        self.cases += later.cases;
+        self.failures += later.failures;
+        for (name, _, value) in later.figures.0 {
+            value.into_iter().for_each(|value| self.put(name, value));
+        }
+        self.counterexample = self.counterexample.or(later.counterexample);
+        self.exception = self.exception.or(later.exception);
+        self.note = self.note.or(later.note);
+        self
+    }
+
+    pub fn status(&self) -> Status {
+        let uninformative = self
+            .figures
+            .0
+            .iter()
+            .any(|&(name, _, value)| name == INFORMATIVE.0 && value == Some(Value::Count(0)));
+        match (self.failures, self.cases) {
+            (1.., _) => Status::Refuted,
+            (_, 0) => Status::OutOfReach,
+            _ if uninformative => Status::Vacuous,
+            _ => Status::Confirmed,
+        }
+    }
+}

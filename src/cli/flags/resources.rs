@@ -1,0 +1,90 @@
+//! The flags for threads, kernel, memory and time, and the signals that stop a run.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+
+use crate::cli::output::Output;
+use crate::cli::progress::Bar;
+use crate::run::{Kernel, Run};
+use crate::{Error, Result};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Resources")]
+pub(crate) struct Resources {
+    /// Threads to use [default: every core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// The vector instructions to use
+    #[arg(long, value_enum, default_value_t)]
+    kernel: Kernel,
+    /// The most memory to use, such as 512M or 4GiB
+    #[arg(long, value_name = "SIZE", default_value = "1GiB", value_parser = size)]
+    memory: u64,
+    /// Stop after this long, with exit status 3
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<Duration>,
+}
+
+/// K, M and G are powers of 1024, as Slurm reads them.
+fn size(text: &str) -> Result<u64, String> {
+    parse_size::Config::new()
+        .with_binary()
+        .parse_size(text)
+        .map_err(|cause| format!("{cause}; give a size such as 512M or 4GiB"))
+}
+
+pub(crate) fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or_else(|| "give a number of seconds, such as 90 or 0.5".to_owned())
+}
+
+impl Resources {
+    /// From here on SIGINT and SIGTERM only raise the run's flag, so the command must watch it.
+    pub fn start(&self, output: Output) -> Result<Run> {
+        let mut run = Run::new(self.threads, self.memory)?;
+        run.kernel = self.kernel;
+        run.deadline = self
+            .time_limit
+            .and_then(|limit| Instant::now().checked_add(limit));
+        if !output.quiet {
+            run.progress = Arc::new(Bar::default());
+        }
+        stop_on_signals(Arc::clone(&run.interrupted))
+            .map_err(|cause| Error::Limit(format!("cannot watch for signals: {cause}")))?;
+        Ok(run)
+    }
+}
+
+/// A closed terminal should save the checkpoint and end child processes, but a run under `nohup` must go on.
+fn hangup_would_kill() -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status
+        .lines()
+        .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    ignored.is_some_and(|ignored| ignored >> (SIGHUP - 1) & 1 == 0)
+}
+
+fn stop_on_signals(interrupted: Arc<AtomicBool>) -> std::io::Result<()> {
+    let mut signals = signal_hook::iterator::Signals::new(
+        [SIGINT, SIGTERM]
+            .into_iter()
+            .chain(hangup_would_kill().then_some(SIGHUP)),
+    )?;
+    std::thread::Builder::new().spawn(move || {
+        let mut first = None;
+        for signal in &mut signals {
+            interrupted.store(true, Ordering::Relaxed);
+            // Launchers often send two at once, so only a later one means "now".
+            if first.get_or_insert_with(Instant::now).elapsed() > Duration::from_secs(2) {
+                signal_hook::low_level::emulate_default_handler(signal).ok();
+            }
+        }
+    })?;
+    Ok(())
+}

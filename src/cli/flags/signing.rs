@@ -1,0 +1,101 @@
+//! The flags for where a certificate goes and who signs it.
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+
+use crate::certificate::key::public_path;
+use crate::certificate::{Signer, Signing};
+use crate::cli::output::Output;
+use crate::{Error, Result};
+
+const PASSWORD: &str = "WTA_VERIFY_PASSWORD";
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Certificate")]
+pub(crate) struct SigningArgs {
+    /// The certificate's file, or a folder for it [default: the current folder]
+    #[arg(long, short, value_name = "FILE")]
+    pub out: Option<PathBuf>,
+    /// Write no certificate
+    #[arg(long, conflicts_with = "out")]
+    pub no_certificate: bool,
+    /// A minisign secret key; its password is asked for, or read from WTA_VERIFY_PASSWORD [default: your own, made on first use]
+    #[arg(
+        long,
+        value_name = "FILE",
+        env = "WTA_VERIFY_KEY",
+        hide_env_values = true
+    )]
+    key: Option<std::ffi::OsString>,
+}
+
+impl SigningArgs {
+    pub fn signing(&self) -> Signing {
+        // CI systems set a secret that is not available to the empty string.
+        let key = self.key.clone().filter(|key| !key.is_empty());
+        let place = (!self.no_certificate).then(|| self.out.clone().unwrap_or_default());
+        Signing::new(place, move || {
+            key.as_ref()
+                .map_or_else(own_key, |key| load(Path::new(key)))
+        })
+    }
+}
+
+fn load(path: &Path) -> Result<Signer> {
+    Signer::load(path, || {
+        if let Ok(password) = std::env::var(PASSWORD) {
+            return Ok(password);
+        }
+        let mut line = String::new();
+        let asked = if std::io::stdin().is_terminal() {
+            rpassword::prompt_password(format!("Password for {}: ", path.display())).ok()
+        } else {
+            // As minisign does.
+            std::io::stdin()
+                .read_line(&mut line)
+                .ok()
+                .filter(|&read| read > 0)
+                .map(|_| line.trim_end_matches(['\r', '\n']).to_owned())
+        };
+        asked.ok_or_else(|| {
+            Error::Input(format!(
+                "the key {} needs a password; set {PASSWORD}",
+                path.display()
+            ))
+        })
+    })
+}
+
+/// Where the user's own key is kept. The folder is made if need be.
+pub(crate) fn own_key_path() -> Result<PathBuf> {
+    let folder = dirs::config_dir()
+        .ok_or_else(|| {
+            Error::Input("there is no configuration folder to keep a key in; give --key".into())
+        })?
+        .join("wta-verify");
+    let mut builder = std::fs::DirBuilder::new();
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(&folder).map_err(|cause| {
+        Error::Input(format!(
+            "cannot make {} to keep a key in: {cause}; give --key or --no-certificate",
+            folder.display()
+        ))
+    })?;
+    Ok(folder.join("signing.key"))
+}
+
+fn own_key() -> Result<Signer> {
+    let path = own_key_path()?;
+    if !path.exists()
+        && let Some(signer) = Signer::create(&path)?
+    {
+        // Said even under --quiet, since it is said only this once.
+        Output::default().note(format_args!(
+            "made a signing key, {}; its public half is {}",
+            path.display(),
+            public_path(&path).display()
+        ));
+        return Ok(signer);
+    }
+    load(&path)
+}

@@ -1,0 +1,3 @@
+//! The embedding of sparse vectors into Hamming space.
+
+pub(crate) mod distortion;

@@ -1,0 +1,122 @@
+//! Files that appear whole or not at all.
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use crate::{Error, Result};
+
+/// The folder that `path` lies in.
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    path.parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
+}
+
+/// Neither file need exist yet.
+pub(crate) fn same_file(a: &Path, b: &Path) -> bool {
+    let resolve = |path: &Path| {
+        path.canonicalize()
+            .or_else(|_| std::path::absolute(path))
+            .ok()
+    };
+    resolve(a) == resolve(b)
+}
+
+/// Refuses an `--out` that would replace a file that the command reads.
+pub(crate) fn spare(input: Option<&Path>, out: Option<&Path>) -> Result<()> {
+    match input.zip(out) {
+        Some((input, path)) if path.exists() && same_file(input, path) => Err(Error::Input(
+            format!("cannot write {}: it is being read", path.display()),
+        )),
+        _ => Ok(()),
+    }
+}
+
+/// A hidden file in `folder` that is removed unless it is put in place. `mode` is cut by the umask.
+pub(crate) fn temporary(folder: &Path, mode: u32) -> Result<NamedTempFile> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".wta-");
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(mode));
+    // The cause alone: tempfile adds a random name that means nothing to the user.
+    builder
+        .tempfile_in(folder)
+        .map_err(|cause| Error::io("write in the folder", folder)(cause.kind().into()))
+}
+
+/// Refuses a path that is not ours to replace: a folder, a device, or a key.
+fn replaceable(path: &Path) -> Result<()> {
+    let refuse = |why: &str| {
+        Err(Error::Input(format!(
+            "cannot write {}: {why}",
+            path.display()
+        )))
+    };
+    match fs::metadata(path) {
+        Ok(found) if !found.is_file() => refuse("it is not a regular file"),
+        Ok(found)
+            if found.len() < 4096 && fs::read_to_string(path).is_ok_and(|text| is_key(&text)) =>
+        {
+            refuse("it is a key, and keys are never overwritten")
+        }
+        _ if path.file_name().is_none() || path.to_string_lossy().ends_with('/') => {
+            refuse("it names no file")
+        }
+        _ => Ok(()),
+    }
+}
+
+fn is_key(text: &str) -> bool {
+    text.starts_with("untrusted comment:") && !text.contains("\ntrusted comment:")
+}
+
+/// Finds out, before the work, whether its result can be written.
+pub(crate) fn probe(path: &Path) -> Result<()> {
+    stage(path, b"probe").map(drop)
+}
+
+/// `given` itself, or `name` inside it if it is a folder or empty. A trailing slash makes the folder.
+pub(crate) fn file_or_in_folder(given: &Path, name: &str) -> Result<PathBuf> {
+    if given.to_string_lossy().ends_with(std::path::is_separator) {
+        fs::create_dir_all(given).map_err(Error::io("make the folder", given))?;
+    }
+    Ok(if given.is_dir() || given.as_os_str().is_empty() {
+        given.join(name)
+    } else {
+        given.to_owned()
+    })
+}
+
+/// [`probe`] and [`spare`] for a file, or for a folder that is to take a file whose name is not yet known.
+pub(crate) fn probe_place(given: &Path, input: Option<&Path>) -> Result<()> {
+    // The prefix of our temporary files, so that nothing of the user's has this name.
+    let path = file_or_in_folder(given, ".wta-probe")?;
+    spare(input, Some(&path))?;
+    probe(&path)
+}
+
+/// The bytes on disk beside `path`, ready for [`commit`].
+pub(crate) fn stage(path: &Path, bytes: &[u8]) -> Result<NamedTempFile> {
+    replaceable(path)?;
+    let file = temporary(folder_of(path), 0o666)?;
+    file.as_file()
+        .write_all(bytes)
+        .map_err(Error::io("write", path))?;
+    Ok(file)
+}
+
+pub(crate) fn commit(file: NamedTempFile, path: &Path) -> Result<()> {
+    file.as_file()
+        .sync_all()
+        .map_err(Error::io("write", path))?;
+    file.persist(path)
+        .map(drop)
+        .map_err(|failure| Error::io("write", path)(failure.error))
+}
+
+pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    commit(stage(path, bytes)?, path)
+}

@@ -1,0 +1,1 @@
+//! `greedy`: the best-ranked pairs of a worker and a task are matched first.

@@ -1,0 +1,185 @@
+//! The atlas infers all that the rules allow, and nothing else.
+
+use itertools::iproduct;
+use serde_json::Value;
+
+use crate::common::{Ran, Scratch, repository};
+use crate::optimum::bounds;
+
+fn cell(atlas: &Value, w: u64, t: u64) -> &Value {
+    atlas["cells"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|cell| cell["w"] == w && cell["t"] == t)
+        .unwrap()
+}
+
+/// A lower bound of 3 at (3, 5) on sets, and an upper bound of 2 at (6, 4).
+fn two_certificates() -> Scratch {
+    let scratch = Scratch::new();
+    scratch
+        .run("optimum --w 3 --t 5 --domain sets --out low.json")
+        .exits(0);
+    scratch
+        .run("optimum --w 6 --t 4 --cost 2 --out high.json")
+        .exits(3);
+    scratch
+}
+
+#[test]
+fn bounds_follow_tasks_and_the_diagonal_but_not_workers() {
+    let scratch = two_certificates();
+    // None of these bounds s(w, t) from above.
+    scratch
+        .run("optimum --w 6 --t 7 --domain sets --cost 2")
+        .exits(3);
+    scratch
+        .run("--w 6 --t 6 --algo balls-to-bins --bins 1")
+        .exits(1);
+    let atlas = scratch.run("atlas . --json").exits(0).json();
+    for (w, t) in iproduct!(1..=10, 1..=10) {
+        let lower = if w >= 3 && t >= w + 2 {
+            3
+        } else {
+            u64::from(t > 1)
+        };
+        let upper = if (w, t) == (6, 4) { 2 } else { w.min(t - 1) };
+        assert_eq!(bounds(cell(&atlas, w, t)), (lower, upper), "({w}, {t})");
+    }
+    assert_eq!(
+        cell(&atlas, 5, 9)["lower_from"]["certificate"],
+        "./low.json"
+    );
+    assert_eq!(
+        cell(&atlas, 6, 4)["upper_from"]["certificate"],
+        "./high.json"
+    );
+    assert_eq!(cell(&atlas, 6, 4)["lower_from"], Value::Null);
+}
+
+#[test]
+fn a_sweep_is_an_upper_bound_here_and_below() {
+    let scratch = Scratch::new();
+    let found = scratch
+        .run("optimum --w 5 --t 7 --cost 3 --out c.json --json")
+        .json();
+    std::fs::remove_file(scratch.path("c.json.minisig")).unwrap();
+    scratch
+        .run(&format!(
+            "--table {} --out c.json",
+            found["table"]["file"].as_str().unwrap()
+        ))
+        .exits(0);
+    let atlas = scratch.run("atlas . --w 6 --t 8 --json").exits(0).json();
+    assert_eq!(atlas["cells"].as_array().unwrap().len(), 48);
+    for (w, t, upper) in [
+        (5, 7, 3),
+        (5, 5, 3),
+        (4, 6, 3),
+        (4, 7, 4),
+        (5, 8, 5),
+        (6, 7, 6),
+    ] {
+        assert_eq!(bounds(cell(&atlas, w, t)), (1, upper));
+    }
+}
+
+#[test]
+fn a_rejected_certificate_counts_for_nothing() {
+    let scratch = two_certificates();
+    scratch.run("keygen --out other.key").exits(0);
+    let key = scratch
+        .list(".")
+        .into_iter()
+        .find(|name| name.ends_with(".pub"))
+        .unwrap();
+    let untrusted = scratch
+        .run(&format!("atlas . --json --trust {key}"))
+        .exits(1)
+        .json();
+    assert_eq!(bounds(cell(&untrusted, 3, 5)), (1, 3));
+
+    scratch.write(
+        "high.json",
+        scratch
+            .read("high.json")
+            .replace("\"upper\": 2", "\"upper\": 1"),
+    );
+    let atlas = scratch
+        .run("atlas . --json")
+        .exits(1)
+        .says("high.json is rejected")
+        .json();
+    assert_eq!(
+        (bounds(cell(&atlas, 6, 4)), bounds(cell(&atlas, 3, 5))),
+        ((1, 3), (3, 3))
+    );
+    scratch.write("kept", "before");
+    scratch.run("atlas . --out kept").exits(1);
+    assert_eq!(scratch.read("kept"), "before");
+    Scratch::new()
+        .run("atlas .")
+        .exits(2)
+        .says("no certificate");
+}
+
+#[test]
+fn each_format_shows_the_grid_and_keeps_names_as_text() {
+    let scratch = two_certificates();
+    for extension in ["json", "json.minisig"] {
+        std::fs::rename(
+            scratch.path(&format!("low.{extension}")),
+            scratch.path(&format!("<b>|&\x1b.{extension}")),
+        )
+        .unwrap();
+    }
+    let print = |format: &str| {
+        scratch
+            .run(&format!("atlas . --w 3 --t 6 --format {format}"))
+            .exits(0)
+    };
+    print("text")
+        .says("    3    0    1  1-2  1-3    3    3\n")
+        .says("at least 3 at (3, 5-6)\n    ./<b>|&\\u{1b}.json");
+    print("markdown")
+        .says("| **3** | 0 | 1 | 1-2 | 1-3 | 3 | 3 |")
+        .says(r"| ./\<b\>\|\&\\u\{1b\}.json |");
+    print("svg").says(r"s(3, 6): at least 3 (./&lt;b&gt;|&amp;\u{1b}.json), at most 3 (trivial)");
+}
+
+#[test]
+fn the_committed_evidence_proves_what_the_docs_show() {
+    let scratch = Scratch::new();
+    let mut command = scratch.command("atlas optimum --format markdown --w 16 --t 20");
+    let atlas = Ran::of(command.current_dir(repository("certificates")))
+        .exits(0)
+        .stdout;
+    let grid = |text: &str| -> Vec<Vec<String>> {
+        let rows = text.lines().filter(|line| line.starts_with("| **"));
+        rows.map(|row| {
+            row.split('|')
+                .skip(2)
+                .map(|cell| cell.trim_matches([' ', '*']).to_owned())
+                .collect()
+        })
+        .collect()
+    };
+    let (proved, shown) = (
+        grid(&atlas),
+        grid(&std::fs::read_to_string(repository("docs/atlas.md")).unwrap()),
+    );
+    let cells = iproduct!(0..10, 0..10).inspect(|&(w, t)| assert_eq!(proved[w][t], shown[w][t]));
+    assert!(cells.filter(|&(w, t)| !proved[w][t].contains('-')).count() >= 91);
+    for (w, t, cost) in [
+        (9, 4, "3"),
+        (5, 8, "4"),
+        (4, 16, "3"),
+        (16, 5, "3"),
+        (5, 20, "4"),
+        (6, 14, "4"),
+        (7, 11, "4"),
+    ] {
+        assert_eq!(proved[w - 1][t - 1], cost, "({w}, {t})");
+    }
+}

@@ -1,0 +1,5 @@
+//! Checkpoints, shards and `merge`.
+
+mod checkpoints;
+mod engines;
+mod shards;

@@ -1,0 +1,25 @@
+//! The program and the library, as their users run them: a module for each command or subject.
+
+#[cfg(feature = "solver")]
+mod atlas;
+mod certificates;
+mod check;
+mod claims;
+mod cliques;
+mod common;
+mod compare;
+mod disperser;
+mod distortion;
+mod embed;
+mod examples;
+mod fuzz_inputs;
+mod greedy;
+mod keygen;
+mod library;
+mod long_runs;
+mod manual;
+mod membership;
+mod optimum;
+mod programs;
+mod tables;
+mod verify;

@@ -1,0 +1,4 @@
+//! The main job.
+
+mod output;
+mod results;
