@@ -37,17 +37,27 @@ pub struct Proved {
 }
 
 impl Proved {
-    /// A claim about `problem` that holds, and gives no bound.
-    pub(crate) fn about(kind: Kind, problem: &Problem, summary: String) -> Self {
+    /// A claim that holds, is about no one problem, and gives no bound.
+    pub(crate) fn new(kind: Kind, summary: String) -> Self {
         Self {
             kind,
             holds: true,
-            w: Some(problem.w as u32),
-            t: Some(problem.t),
-            domain: Some(problem.domain),
+            w: None,
+            t: None,
+            domain: None,
             lower: None,
             upper: None,
             summary,
+        }
+    }
+
+    /// A claim about `problem` that holds, and gives no bound.
+    pub(crate) fn about(kind: Kind, problem: &Problem, summary: String) -> Self {
+        Self {
+            w: Some(problem.w as u32),
+            t: Some(problem.t),
+            domain: Some(problem.domain),
+            ..Self::new(kind, summary)
         }
     }
 }

@@ -15,6 +15,8 @@
 //! ```
 
 mod attachment;
+#[allow(dead_code)]
+mod bounds;
 mod certificate;
 mod claims;
 pub mod cli;

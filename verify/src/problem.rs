@@ -14,6 +14,24 @@ use crate::statement::Domain;
 const MAX_SIZE: u64 = 1 << 20;
 const MAX_PAIRS: u64 = 10_u64.pow(18);
 
+impl Domain {
+    /// Whether a state may have several copies of a task.
+    pub(crate) fn repeats(self) -> bool {
+        match self {
+            Self::Multisets | Self::UpTo => true,
+            Self::Sets => false,
+        }
+    }
+
+    /// The least number in a state: 0 if it may lack tasks.
+    pub(crate) fn least(self) -> u32 {
+        match self {
+            Self::Multisets | Self::Sets => 1,
+            Self::UpTo => 0,
+        }
+    }
+}
+
 /// A size and a domain, within the limits.
 #[derive(Clone)]
 pub(crate) struct Problem {
@@ -38,7 +56,7 @@ impl Problem {
             TooLarge,
             "w = {w}, t = {t} is past the limit of {MAX_SIZE} for each"
         );
-        let repeats = domain != Domain::Sets;
+        let repeats = domain.repeats();
         ensure!(
             repeats || w <= t,
             Malformed,
@@ -51,7 +69,7 @@ impl Problem {
             );
         };
         // Adjacency connects the states, so the limit on pairs bounds states and cores too.
-        let (w, t, least) = (w as usize, t as u32, u32::from(domain != Domain::UpTo));
+        let (w, t, least) = (w as usize, t as u32, domain.least());
         let states = Order::new(w, least, t, repeats);
         let cores = Order::new(w - 1, least, t, repeats);
         Ok(Self {
@@ -71,8 +89,8 @@ impl Problem {
 
     /// The numbers that can be added to a core, in ascending order.
     pub(crate) fn additions(&self, core: &[u32]) -> impl Iterator<Item = u32> {
-        let least = u32::from(self.domain != Domain::UpTo);
-        let repeats = self.domain != Domain::Sets;
+        let least = self.domain.least();
+        let repeats = self.domain.repeats();
         (least..=self.t).filter(move |number| repeats || core.binary_search(number).is_err())
     }
 

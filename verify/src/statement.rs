@@ -38,7 +38,7 @@ pub enum Kind {
     Cliques,
     /// One function, as an embedding, stretches distances by ratios between two extremes.
     Distortion,
-    /// Statements of the paper are true, or false, on finite ranges.
+    /// Statements, the paper's or this project's own, are true or false on finite ranges.
     Claims,
     /// The least switching cost of any function lies between two bounds.
     Optimum,
@@ -153,7 +153,8 @@ pub(crate) struct Stretch {
 }
 
 /// Kind `claims`: "each of these statements, tried on every case of its range, fails exactly so
-/// often". It `holds` if none ever fails. `claims/` defines each row; none looks past its range.
+/// often". It `holds` if none ever fails. `claims/` defines each row, and says whether it is the
+/// paper's or rests on this project's own choices; none looks past its range.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Claims {
     pub claims: Vec<Row>,

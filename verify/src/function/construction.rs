@@ -1,36 +1,16 @@
 //! The constructions. In their formulas workers, tasks, copies, rounds and bins count from 0.
 
+use super::greedy;
 use super::permutation::Preferences;
-use super::rounds::Matching;
+use super::rounds::{Element, Matching};
 use super::schedule::{self, Stage};
 use crate::rejection::{Rejection, reject};
 use crate::statement::{Domain, FunctionName};
 
-/// `draw(seed, a, b, c)`, as a function of `c`.
-pub(super) fn draws(seed: u64, a: u64, b: u64) -> impl Fn(u64) -> u64 {
-    let prefix = mix(mix(mix(seed) ^ a) ^ b);
-    move |c| mix(prefix ^ c)
-}
-
-/// SplitMix64.
-fn mix(z: u64) -> u64 {
-    let z = z.wrapping_add(0x9E37_79B9_7F4A_7C15);
-    let z = (z ^ (z >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-    let z = (z ^ (z >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
-    z ^ (z >> 31)
-}
-
-/// One copy of a task. Copy j of task x has the number x w + j, or just x on sets.
-#[derive(Clone, Copy)]
-pub(crate) struct Element {
-    pub number: u64,
-    /// From 1, as in an assignment.
-    pub task: u32,
-}
-
 enum Rule {
     Sorted,
     RandomPermutation(Preferences),
+    Greedy { seed: u64 },
     Rounds(Vec<Stage>),
 }
 
@@ -48,7 +28,7 @@ impl Construction {
         t: u64,
         domain: Domain,
     ) -> Result<Self, Rejection> {
-        let copies = if domain == Domain::Sets { 1 } else { w };
+        let copies = if domain.repeats() { w } else { 1 };
         let n = copies * t;
         let rule = match (name.algo.as_deref(), name.seed, name.c, &name.bins) {
             (Some("sorted"), ..) => Rule::Sorted,
@@ -61,6 +41,7 @@ impl Construction {
             (Some("balls-to-bins"), Some(seed), _, Some(bins)) => {
                 Rule::Rounds(schedule::random(seed, bins, 1))
             }
+            (Some("greedy"), Some(seed), ..) => Rule::Greedy { seed },
             (Some("disperser"), ..) => Rule::Rounds(schedule::disperser(w, n)),
             _ => reject!(Malformed, "`function` is not a construction"),
         };
@@ -76,6 +57,7 @@ impl Construction {
             Rule::RandomPermutation(preferences) => {
                 preferences.choose(self.elements(tasks), assignment);
             }
+            Rule::Greedy { seed } => greedy::assign(*seed, tasks, assignment),
             Rule::Rounds(stages) => {
                 let workers = (0..tasks.len()).collect();
                 let mut matching = Matching::new(workers, self.elements(tasks), assignment);
@@ -94,7 +76,7 @@ impl Construction {
     pub(crate) fn rounds(&self) -> u64 {
         match &self.rule {
             Rule::Rounds(stages) => stages.iter().map(|stage| stage.rounds).sum(),
-            Rule::Sorted | Rule::RandomPermutation(_) => 0,
+            Rule::Sorted | Rule::RandomPermutation(_) | Rule::Greedy { .. } => 0,
         }
     }
 
@@ -119,6 +101,7 @@ mod tests {
     use serde_json::{Value, from_value, json};
 
     use super::*;
+    use crate::function::draw::draws;
 
     fn cases(section: &str) -> Vec<Value> {
         let text = include_str!("../../tests/fixtures/expected.json");

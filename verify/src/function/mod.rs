@@ -2,6 +2,8 @@
 
 mod construction;
 mod disperser;
+mod draw;
+mod greedy;
 mod permutation;
 mod rounds;
 pub(crate) mod schedule;
@@ -12,9 +14,9 @@ use crate::problem::{Problem, is_full, tasks_of};
 use crate::rejection::{Rejection, ensure, reject, same};
 use crate::statement::{Assigned, Domain, FunctionName};
 use crate::table::{self, Table};
-pub(crate) use construction::{Construction, Element};
+pub(crate) use construction::Construction;
 pub(crate) use disperser::Family;
-pub(crate) use rounds::Matching;
+pub(crate) use rounds::{Element, Matching};
 
 const MAX_C: u64 = 1024;
 const MAX_ROUNDS: usize = 1 << 20;
@@ -45,8 +47,8 @@ impl FunctionName {
                 &self.table,
             ) {
                 (Some(algo @ ("sorted" | "disperser")), None, None, None, None) => algo.into(),
-                (Some("random-permutation"), Some(seed), None, None, None) => {
-                    format!("random-permutation (seed {seed})")
+                (Some(algo @ ("random-permutation" | "greedy")), Some(seed), None, None, None) => {
+                    format!("{algo} (seed {seed})")
                 }
                 (Some("balls-to-bins"), Some(seed), Some(c), None, None) => {
                     ensure!(c >= 1, Malformed, "`c` must be at least 1");

@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::construction::{Element, draws};
+use super::draw::draws;
+use super::rounds::Element;
 
 /// Below this many workers, looking at every remaining element is fast enough.
 const MANY_WORKERS: u64 = 64;

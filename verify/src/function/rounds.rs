@@ -1,8 +1,14 @@
 //! One round of bins.
 
-use super::construction::Element;
-
 const NOBODY: usize = usize::MAX;
+
+/// One copy of a task. Copy j of task x has the number x w + j, or just x on sets.
+#[derive(Clone, Copy)]
+pub(crate) struct Element {
+    pub number: u64,
+    /// From 1, as in an assignment.
+    pub task: u32,
+}
 
 /// An assignment in the making.
 pub(crate) struct Matching<'a> {

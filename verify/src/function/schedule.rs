@@ -1,7 +1,7 @@
 //! Which rounds `balls-to-bins` and `disperser` play.
 
-use super::construction::draws;
 use super::disperser::Family;
+use super::draw::draws;
 use super::rounds::Matching;
 
 /// Consecutive rounds with the same number of bins.

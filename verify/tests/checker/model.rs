@@ -100,6 +100,16 @@ impl Model {
                     give(i, elements.remove(best.unwrap()));
                 }
             }
+            "greedy" => {
+                let pairs = itertools::iproduct!(workers.clone(), 0..u64::from(self.t));
+                for (i, x) in pairs.sorted_by_key(|&(i, x)| (draw(seed, 3, i, x), i, x)) {
+                    let copy = elements.iter().position(|e| e / copies == x);
+                    if let Some(at) = copy.filter(|_| workers.contains(&i)) {
+                        give(i, elements.remove(at));
+                        workers.retain(|&other| other != i);
+                    }
+                }
+            }
             _ => {
                 for (r, k) in (0..).zip(self.rounds(function, copies * u64::from(self.t))) {
                     let bins = workers.iter().map(|&i| (draw(seed, 1, r, i) % k, i));
