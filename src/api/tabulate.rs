@@ -8,7 +8,7 @@ use super::Assign;
 use crate::function::{Draft, Table, retest};
 use crate::problem::tasks_of;
 use crate::run::Run;
-use crate::{Error, Problem, Result};
+use crate::{Assigned, Error, Problem, Result};
 
 /// Entries that one thread works out at a time.
 const BLOCK_ENTRIES: u64 = 1 << 12;
@@ -70,9 +70,20 @@ pub(super) fn table(problem: Problem, function: &dyn Assign, run: &Run) -> Resul
 
     let table = draft.finish(run);
     // On the caller's thread, which is a fresh one to a function that remembers by thread.
-    retest::states(problem)
-        .iter()
-        .flatten()
-        .try_for_each(|tasks| table.confirm(tasks, &ask(problem, function, tasks)?))?;
+    for rank in retest::passes(states, problem.w(), retest::RECHECKS).concat() {
+        let state = problem.states().unrank(rank);
+        let tasks = tasks_of(&state);
+        table.confirm(tasks, &ask(problem, function, tasks)?)?;
+    }
     Ok(table)
+}
+
+/// Asks again, many times, for each of the states that a result shows.
+#[allow(dead_code)]
+pub(super) fn confirm(problem: Problem, function: &dyn Assign, shown: &[&Assigned]) -> Result<()> {
+    for place in retest::whole_passes(shown.len() as u64, retest::RECHECKS).concat() {
+        let Assigned { tasks, assignment } = shown[place as usize];
+        retest::agree(tasks, assignment, &ask(problem, function, tasks)?)?;
+    }
+    Ok(())
 }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::Function;
 use super::program::Program;
 use crate::run::Run;
-use crate::{Problem, Result};
+use crate::{Assigned, Problem, Result};
 
 pub(crate) enum Oracle {
     AtHand(Function),
@@ -21,8 +21,17 @@ impl Oracle {
     }
 
     /// An assignment for each of `states`, which must be ascending and valid. The answers need not
-    /// be full. A program is started anew for each call, so ask in large batches.
+    /// be full. A program is started many times for each call, so ask in large batches.
     pub fn assign_all(&self, states: &[Vec<u32>], run: &Run) -> Result<Vec<Vec<u32>>> {
+        let answers = self.assign_once(states, run)?;
+        if let Self::Program(program, problem) = self {
+            program.recheck(*problem, states, &answers, run)?;
+        }
+        Ok(answers)
+    }
+
+    /// [`Self::assign_all`] without asking a program again. [`Self::confirm`] whatever is reported.
+    pub fn assign_once(&self, states: &[Vec<u32>], run: &Run) -> Result<Vec<Vec<u32>>> {
         match self {
             Self::AtHand(function) => run.install(|| {
                 states
@@ -31,6 +40,15 @@ impl Oracle {
                     .collect()
             }),
             Self::Program(program, problem) => program.answers(*problem, states, run),
+        }
+    }
+
+    /// Asks a program again for the states that a result shows.
+    #[allow(dead_code)]
+    pub fn confirm(&self, shown: &[&Assigned], run: &Run) -> Result<()> {
+        match self {
+            Self::AtHand(_) => Ok(()),
+            Self::Program(program, problem) => program.confirm(*problem, shown, run),
         }
     }
 

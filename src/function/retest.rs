@@ -3,19 +3,26 @@
 
 use super::Table;
 use super::draw::draw;
-use crate::problem::tasks_of;
 use crate::{Domain, Error, Problem, Result};
 
-/// One state in this many is asked again, but no fewer than [`LEAST_SAMPLE`].
+/// How often a function is asked again. If it has two behaviours, and each process picks one by the
+/// toss of a coin, all of these agree with the first process in one run of 2^14 = 16,384.
+pub(crate) const RECHECKS: u32 = 14;
+/// The first pass takes one state in this many, but no fewer than [`LEAST_SAMPLE`].
 const SHARE: u64 = 100;
 const LEAST_SAMPLE: u64 = 256;
-/// Bounds the memory of a sample.
+/// The later passes are there for their fresh start, and so are short.
+const LATER_SAMPLE: u64 = 32;
+/// Bounds the time of a pass where answers are long.
 const MOST_ENTRIES: u64 = 1 << 16;
-const MOST_PASSES: u64 = 8;
 
 /// Whether an answer of this length is well formed. Idle workers at the end may go unlisted.
 pub(crate) fn is_well_formed(problem: Problem, tasks: usize, entries: usize) -> bool {
-    entries == problem.workers() || (problem.domain() == Domain::UpTo && entries == tasks)
+    entries == problem.workers()
+        || match problem.domain() {
+            Domain::UpTo => entries == tasks,
+            Domain::Multisets | Domain::Sets => false,
+        }
 }
 
 /// `1 entry`, `2 entries`.
@@ -23,45 +30,45 @@ pub(crate) fn entries(count: usize) -> String {
     format!("{count} {}", if count == 1 { "entry" } else { "entries" })
 }
 
-/// Places in 0..`count` to ask again, as passes that should each start afresh.
-///
-/// A few states have few orders, and a function with memory may answer alike in some of them, so
-/// they get several passes. The choice is fixed, so that a gate gives the same verdict each time.
-pub(crate) fn passes(count: u64, w: u32) -> Vec<Vec<u64>> {
-    let size = (count / SHARE)
-        .max(LEAST_SAMPLE)
-        .min((MOST_ENTRIES / u64::from(w)).max(2))
-        .min(count);
-    let pass = |pass: u64| {
-        let (pick, order) = (draw(pass, 3, 0), draw(pass, 3, 1));
-        let start =
-            |stretch: u64| (u128::from(stretch) * u128::from(count) / u128::from(size)) as u64;
-        let mut places: Vec<u64> = (0..size)
-            .map(|stretch| start(stretch) + pick(stretch) % (start(stretch + 1) - start(stretch)))
-            .collect();
-        places.sort_by_key(|&place| order(place));
-        if pass == 0 && places.is_sorted() {
-            places.reverse();
-        }
-        places
+/// Puts `items` in an order that `salt` fixes.
+pub(crate) fn shuffle<T: Copy + Into<u64>>(items: &mut [T], salt: u64) {
+    let order = draw(salt, 3, 1);
+    items.sort_by_key(|&item| order(item.into()));
+}
+
+/// `size` places spread over 0..`count`, shuffled.
+fn pass(number: u32, count: u64, size: u64) -> Vec<u64> {
+    let pick = draw(number.into(), 3, 0);
+    let start = |stretch: u64| (u128::from(stretch) * u128::from(count) / u128::from(size)) as u64;
+    let mut places: Vec<u64> = (0..size)
+        .map(|stretch| start(stretch) + pick(stretch) % (start(stretch + 1) - start(stretch)))
+        .collect();
+    shuffle(&mut places, number.into());
+    if number == 0 && places.is_sorted() {
+        places.reverse();
+    }
+    places
+}
+
+/// Places in 0..`count` to ask again, as `rechecks` passes that should each start afresh. An answer
+/// has `width` entries. The choice is fixed, so that a gate asks the same questions each time.
+pub(crate) fn passes(count: u64, width: u32, rechecks: u32) -> Vec<Vec<u64>> {
+    let most = (MOST_ENTRIES / u64::from(width)).max(2).min(count);
+    let size = |number| match number {
+        0 => (count / SHARE).max(LEAST_SAMPLE),
+        _ => LATER_SAMPLE,
     };
-    (0..(LEAST_SAMPLE / 2 / count.max(1)).clamp(1, MOST_PASSES))
-        .map(pass)
+    (0..rechecks)
+        .map(|number| pass(number, count, size(number).min(most)))
+        .filter(|pass| !pass.is_empty())
         .collect()
 }
 
-/// [`passes`] over the states of a problem.
-pub(crate) fn states(problem: Problem) -> Vec<Vec<Vec<u32>>> {
-    let order = problem.states();
-    let states = |ranks: Vec<u64>| {
-        ranks
-            .into_iter()
-            .map(|rank| tasks_of(&order.unrank(rank)).to_vec())
-            .collect()
-    };
-    passes(order.count(), problem.w())
-        .into_iter()
-        .map(states)
+/// [`passes`] that each have every place.
+pub(crate) fn whole_passes(count: u64, rechecks: u32) -> Vec<Vec<u64>> {
+    (0..rechecks)
+        .map(|number| pass(number, count, count))
+        .filter(|pass| !pass.is_empty())
         .collect()
 }
 

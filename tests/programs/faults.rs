@@ -57,6 +57,8 @@ fn each_fault_is_an_error_with_the_childs_own_words() {
             "wrote \"hello\" as line 3, for the state [1, 2, 2]",
         ),
         ("sed 's/^1/-1/'", "whole numbers"),
+        ("sed 's/^/[/'", "whole numbers"),
+        ("sed 's/.*/{&}/'", "whole numbers"),
         ("sed 's/^1/99999999999999999999999/'", "cannot be over"),
         ("cut -d ' ' -f 1,2", "it has 2 entries, and w is 3"),
         ("cat; echo 1 1 1", "too many lines"),
@@ -165,4 +167,12 @@ fn a_size_past_the_limits_is_refused_before_any_child_starts() {
         .exits(2)
         .says("--memory");
     assert!(scratch.list(".").is_empty());
+}
+
+#[test]
+fn control_characters_in_a_command_and_its_output_are_escaped() {
+    let command = "printf '\\033[2Jx\\n'; printf '\\033[2Jy' >&2; true '\x1b[2J\nholds: forged'";
+    let ran = Scratch::new().exec("--w 3 --t 4", command).exits(2);
+    assert!(!ran.stderr.contains('\x1b'), "{}", ran.stderr);
+    assert!(ran.stderr.contains("\\nholds: forged"), "{}", ran.stderr);
 }

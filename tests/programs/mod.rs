@@ -1,6 +1,7 @@
 //! Programs that keep to the protocol.
 
 mod faults;
+mod rechecks;
 
 use crate::common::Scratch;
 use crate::common::{figures, has_python};
@@ -28,6 +29,8 @@ fn any_manner_of_buffering_and_padding_will_do() {
     for command in [
         "printf %s \"$(cat)\"",
         "tee /dev/stderr",
+        "sed 's/ /, /g; s/.*/[&]/'",
+        "sed \"s/ /', '/g; s/.*/ ('&',)/\"",
         "awk '{ gsub(/ /, \", \"); print \" \" $0 \"\\r\" }'",
     ] {
         assert_eq!(
@@ -70,8 +73,15 @@ fn each_state_is_asked_once_over_several_children_and_then_a_sample() {
         .map(|name| scratch.read(&format!("asked/{name}")))
         .collect();
     logs.sort_by_key(String::len);
-    assert_eq!((logs.len(), logs[0].lines().count()), (4, 256));
-    let mut states: Vec<_> = logs[1..].iter().flat_map(|log| log.lines()).collect();
+    let (again, first) = logs.split_at(logs.len() - 3);
+    let asked_again = |count| {
+        again
+            .iter()
+            .filter(|log| log.lines().count() == count)
+            .count()
+    };
+    assert_eq!((asked_again(256), asked_again(32)), (1, 13));
+    let mut states: Vec<_> = first.iter().flat_map(|log| log.lines()).collect();
     assert_eq!(states.len(), 5005);
     states.sort_unstable();
     states.dedup();

@@ -1,40 +1,37 @@
 //! A child's output, parsed as it comes.
 
-use super::questions::Questions;
-use crate::Problem;
-use crate::function::retest::{self, is_well_formed};
+use super::protocol::{Protocol, Questions};
 
 /// Messages quote no more of a line or a state than this many characters.
 const QUOTED: usize = 100;
 
-/// Room for w entries of ten digits, and generous padding.
-pub(super) fn longest_line(problem: Problem) -> usize {
-    1024 + 16 * problem.workers()
-}
-
-fn brief(text: &str) -> String {
+fn brief(text: &[u8]) -> String {
+    // A character has at most four bytes.
+    let text = String::from_utf8_lossy(&text[..text.len().min(4 * QUOTED + 1)]);
     match text.char_indices().nth(QUOTED) {
         Some((end, _)) => format!("{}...", &text[..end]),
-        None => text.to_owned(),
+        None => text.into_owned(),
     }
 }
 
 /// Errors are the rest of a sentence that begins with the command.
-pub(super) struct Answers<'a> {
-    problem: Problem,
+pub(super) struct Answers<'a, P> {
+    protocol: &'a P,
     questions: &'a Questions<'a>,
     pub count: usize,
     /// A line that has not ended yet.
     partial: Vec<u8>,
+    entries: Vec<u32>,
 }
 
-impl<'a> Answers<'a> {
-    pub fn new(problem: Problem, questions: &'a Questions<'a>) -> Self {
+impl<'a, P: Protocol> Answers<'a, P> {
+    pub fn new(protocol: &'a P, questions: &'a Questions<'a>) -> Self {
         Self {
-            problem,
+            protocol,
             questions,
             count: 0,
             partial: Vec::new(),
+            entries: Vec::new(),
         }
     }
 
@@ -51,101 +48,53 @@ impl<'a> Answers<'a> {
     }
 
     fn awaited(&self) -> String {
-        brief(&format!(
-            "{:?}",
-            self.questions.state(self.problem, self.count)
-        ))
+        let mut line = Vec::new();
+        self.questions
+            .write(self.protocol, self.count..self.count + 1, &mut line);
+        let words: Vec<_> = line.trim_ascii().split(|&byte| byte == b' ').collect();
+        brief(&[b"[", &words.join(&b", "[..])[..], b"]"].concat())
     }
 
-    /// The entries of the lines that `output` completes, w to a line. Empty output is the end.
-    pub fn feed(&mut self, output: &[u8]) -> Result<Vec<u32>, String> {
-        let mut text = std::mem::take(&mut self.partial);
-        if output.is_empty() && !text.is_empty() {
-            text.push(b'\n');
+    /// The entries of the lines that `output` completes. Empty output is the end.
+    pub fn feed(&mut self, output: &[u8]) -> Result<&[u32], String> {
+        let mut partial = std::mem::take(&mut self.partial);
+        let unended = output.is_empty() && !partial.is_empty();
+        let mut rest = if unended { b"\n" } else { output };
+        self.entries.clear();
+        while let Some(end) = memchr::memchr(b'\n', rest) {
+            if partial.is_empty() {
+                self.line(&rest[..end])?;
+            } else {
+                partial.extend_from_slice(&rest[..end]);
+                self.line(&partial)?;
+                partial.clear();
+            }
+            rest = &rest[end + 1..];
         }
-        let before = text.len();
-        text.extend_from_slice(output);
-        let end = if output.is_empty() {
-            before
-        } else {
-            output
-                .iter()
-                .rposition(|&byte| byte == b'\n')
-                .map_or(0, |last| before + last + 1)
-        };
-
-        let mut entries = Vec::with_capacity(end / 2);
-        let mut rest = &text[..end];
-        while !rest.is_empty() {
-            rest = &rest[self.line(rest, &mut entries)?..];
+        partial.extend_from_slice(rest);
+        let longest = self.protocol.longest_line();
+        if partial.len() > longest {
+            let fault = format!("the line is longer than {longest} bytes");
+            return Err(self.refuse(&partial, &fault));
         }
-        text.drain(..end);
-        if text.len() > longest_line(self.problem) {
-            return Err(self.refuse(
-                &text,
-                &format!(
-                    "the line is longer than {} bytes",
-                    longest_line(self.problem)
-                ),
-            ));
-        }
-        self.partial = text;
-        Ok(entries)
+        self.partial = partial;
+        Ok(&self.entries)
     }
 
-    /// Parses the first line of `text`, and returns its length.
-    fn line(&mut self, text: &[u8], entries: &mut Vec<u32>) -> Result<usize, String> {
-        const FORM: &str =
-            "an answer is the task of each worker, as whole numbers separated by spaces";
+    fn line(&mut self, line: &[u8]) -> Result<(), String> {
         if self.count == self.questions.count() {
-            return Err(self.refuse(text, ""));
+            return Err(self.refuse(line, ""));
         }
-        let (start, w) = (entries.len(), self.problem.workers());
-        let (mut value, mut in_number, mut length) = (0u64, false, 0);
-        for &byte in text {
-            length += 1;
-            match byte {
-                b'0'..=b'9' => {
-                    (value, in_number) = (value * 10 + u64::from(byte - b'0'), true);
-                    if value > u32::MAX.into() {
-                        return Err(self.refuse(text, "a task cannot be over 4294967295"));
-                    }
-                }
-                b' ' | b'\t' | b',' | b'\r' | b'\n' => {
-                    if in_number {
-                        entries.push(value as u32);
-                    }
-                    (value, in_number) = (0, false);
-                    if byte == b'\n' {
-                        break;
-                    }
-                }
-                _ => return Err(self.refuse(text, FORM)),
-            }
-        }
-        let found = entries.len() - start;
-        if found != w {
-            if !is_well_formed(
-                self.problem,
-                self.questions.state(self.problem, self.count).len(),
-                found,
-            ) {
-                return Err(self.refuse(
-                    text,
-                    &format!("it has {}, and w is {w}", retest::entries(found)),
-                ));
-            }
-            entries.resize(start + w, 0);
-        }
+        let state = || self.questions.state(self.protocol, self.count);
+        let parsed = self.protocol.parse(line, state, &mut self.entries);
+        parsed.map_err(|fault| self.refuse(line, &fault))?;
         self.count += 1;
-        Ok(length)
+        Ok(())
     }
 
     #[cold]
-    fn refuse(&self, text: &[u8], fault: &str) -> String {
-        let line = brief(&String::from_utf8_lossy(
-            text.split(|&byte| byte == b'\n').next().unwrap_or_default(),
-        ));
+    fn refuse(&self, line: &[u8], fault: &str) -> String {
+        let line = brief(line);
         if self.count == self.questions.count() {
             return format!("wrote too many lines: {line:?} came {}", self.position());
         }

@@ -7,8 +7,6 @@ use std::process::{self, ChildStderr, ChildStdin, ChildStdout, Command, ExitStat
 use rustix::io::ioctl_fionbio;
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
 
-use crate::Problem;
-
 /// How much of the end of standard error is kept.
 const STDERR_BYTES: usize = 4096;
 const STDERR_LINES: usize = 30;
@@ -45,12 +43,10 @@ pub(super) fn receive<'a>(
 }
 
 impl Child {
-    pub fn spawn(command: &str, problem: Problem) -> io::Result<Self> {
+    pub fn spawn(command: &str, environment: Vec<(&str, String)>) -> io::Result<Self> {
         let mut process = Command::new("/bin/sh")
             .args(["-c", command])
-            .env("WTA_W", problem.w().to_string())
-            .env("WTA_T", problem.t().to_string())
-            .env("WTA_DOMAIN", problem.domain().to_string())
+            .envs(environment)
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())

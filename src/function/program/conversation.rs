@@ -5,15 +5,15 @@ use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
-use super::Program;
 use super::answers::Answers;
 use super::child::{Child, receive};
-use super::questions::Questions;
-use crate::{Error, Problem, Result};
+use super::protocol::{Protocol, Questions};
+use crate::format::printable;
+use crate::{Error, Result};
 
 const BUFFER: usize = 1 << 16;
-/// Tasks that are turned into text at a time.
-const BATCH_ENTRIES: usize = 1 << 13;
+/// Questions are turned into text until there are this many bytes.
+const BATCH_BYTES: usize = 1 << 14;
 /// The longest wait between looks at the stop flag and the clock.
 const TICK: Duration = Duration::from_millis(20);
 /// The first wait for an exit, which follows the end of the output closely and wakes nobody.
@@ -21,7 +21,8 @@ const FIRST_EXIT_TICK: Duration = Duration::from_micros(200);
 
 /// Why a conversation broke off.
 enum Fault {
-    Halted,
+    /// For a reason of our own.
+    Ours(Error),
     /// The rest of a sentence that begins with the command.
     Misbehaved(String),
 }
@@ -32,12 +33,12 @@ impl From<io::Error> for Fault {
     }
 }
 
-pub(super) struct Conversation<'a> {
-    program: &'a Program,
-    problem: Problem,
+pub(super) struct Conversation<'a, P> {
+    command: &'a str,
+    protocol: &'a P,
     questions: &'a Questions<'a>,
     child: Child,
-    answers: Answers<'a>,
+    answers: Answers<'a, P>,
     /// Questions that have been turned into text.
     asked: usize,
     text: Vec<u8>,
@@ -46,19 +47,15 @@ pub(super) struct Conversation<'a> {
     buffer: Vec<u8>,
 }
 
-impl<'a> Conversation<'a> {
-    pub fn start(
-        program: &'a Program,
-        problem: Problem,
-        questions: &'a Questions<'a>,
-    ) -> Result<Self> {
-        let child = Child::spawn(&program.command, problem).map_err(|cause| {
-            Error::Input(format!("cannot start `{}`: {cause}", program.command))
+impl<'a, P: Protocol> Conversation<'a, P> {
+    pub fn start(command: &'a str, protocol: &'a P, questions: &'a Questions<'a>) -> Result<Self> {
+        let child = Child::spawn(command, protocol.environment()).map_err(|cause| {
+            Error::Input(format!("cannot start `{}`: {cause}", printable(command)))
         })?;
-        let answers = Answers::new(problem, questions);
+        let answers = Answers::new(protocol, questions);
         Ok(Self {
-            program,
-            problem,
+            command,
+            protocol,
             questions,
             child,
             answers,
@@ -72,19 +69,20 @@ impl<'a> Conversation<'a> {
     /// Calls `deliver` with the place of a first answer and the entries from there on.
     pub fn hold(
         mut self,
+        timeout: Duration,
         halted: impl Fn() -> bool,
-        deliver: impl FnMut(usize, Vec<u32>),
+        deliver: impl FnMut(usize, &[u32]) -> Result<()>,
     ) -> Result<()> {
-        match self.talk(halted, deliver) {
+        match self.talk(timeout, halted, deliver) {
             Ok(()) => Ok(()),
-            Err(Fault::Halted) => Err(Error::Stopped),
+            Err(Fault::Ours(error)) => Err(error),
             Err(Fault::Misbehaved(fault)) => {
                 let _ = self.child.end();
                 // Bounded, since a process that left the group may still be writing.
                 let _ = (0..32).find(|_| !self.child.listen(&mut self.buffer).unwrap_or(false));
                 Err(Error::Input(format!(
                     "`{}` {fault}{}",
-                    self.program.command,
+                    printable(self.command),
                     self.child.last_words()
                 )))
             }
@@ -93,13 +91,14 @@ impl<'a> Conversation<'a> {
 
     fn talk(
         &mut self,
+        timeout: Duration,
         halted: impl Fn() -> bool,
-        mut deliver: impl FnMut(usize, Vec<u32>),
+        mut deliver: impl FnMut(usize, &[u32]) -> Result<()>,
     ) -> Result<(), Fault> {
         let (mut heard, mut exit_tick) = (Instant::now(), FIRST_EXIT_TICK);
         loop {
             if halted() {
-                return Err(Fault::Halted);
+                return Err(Fault::Ours(Error::Stopped));
             }
             // Looked at before the output, so that whatever came before an exit is read.
             let succeeded = self.child.succeeded()?;
@@ -114,12 +113,8 @@ impl<'a> Conversation<'a> {
             let output = output.filter(|output| !output.is_empty());
             let ended = idle && succeeded == Some(true) && self.child.stdout.is_none();
             if output.is_some() || ended {
-                deliver(
-                    first,
-                    self.answers
-                        .feed(output.unwrap_or_default())
-                        .map_err(Fault::Misbehaved)?,
-                );
+                let entries = self.answers.feed(output.unwrap_or_default());
+                deliver(first, entries.map_err(Fault::Misbehaved)?).map_err(Fault::Ours)?;
             }
 
             let complete = self.answers.count == self.questions.count();
@@ -144,14 +139,13 @@ impl<'a> Conversation<'a> {
                         self.answers.position()
                     )));
                 }
-                _ if heard.elapsed() > self.program.timeout => {
+                _ if heard.elapsed() > timeout => {
                     let fault = if complete {
                         "did not exit within"
                     } else {
                         "was silent for"
                     };
-                    let (seconds, position) =
-                        (self.program.timeout.as_secs_f64(), self.answers.position());
+                    let (seconds, position) = (timeout.as_secs_f64(), self.answers.position());
                     return Err(Fault::Misbehaved(format!(
                         "{fault} {seconds} s {position}; --exec-timeout allows it longer"
                     )));
@@ -171,14 +165,15 @@ impl<'a> Conversation<'a> {
             return Ok(false);
         };
         if self.sent == self.text.len() {
-            let end = self
-                .questions
-                .count()
-                .min(self.asked + BATCH_ENTRIES.div_ceil(self.problem.workers()));
             self.text.clear();
-            self.questions
-                .write(self.problem, self.asked..end, &mut self.text);
-            (self.asked, self.sent) = (end, 0);
+            self.sent = 0;
+            let step = BUFFER.div_ceil(self.protocol.longest_line());
+            while self.text.len() < BATCH_BYTES && self.asked < self.questions.count() {
+                let end = self.questions.count().min(self.asked + step);
+                self.questions
+                    .write(self.protocol, self.asked..end, &mut self.text);
+                self.asked = end;
+            }
         }
         match stdin.write(&self.text[self.sent..]) {
             Ok(length) => {

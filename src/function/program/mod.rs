@@ -1,217 +1,170 @@
-//! A function that is a program: it reads a state on each line and writes an assignment.
+//! A function that is a program: it reads a state on each line and writes an answer.
+//!
+//! This file spreads questions over processes, whatever their [`Protocol`].
 
 mod answers;
+mod assignments;
 mod child;
 mod conversation;
-mod questions;
+mod protocol;
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use conversation::Conversation;
-use questions::Questions;
+pub(crate) use protocol::{Protocol, Questions};
 
-use super::{Draft, Table, retest};
 use crate::run::Run;
-use crate::{Error, Problem, Result};
+use crate::{Error, Result};
 
 /// Each child takes three file descriptors, and a process is often allowed only 256.
-const MAX_CHILDREN: usize = 64;
+const MAX_CHILDREN: u64 = 64;
 /// Fewer states than this are not worth starting another child for.
 const LEAST_SHARE: u64 = 16;
-/// Our buffers for one child, beside those that grow with w.
+/// Our buffers for one child, beside those that grow with a line.
 const CHILD_BYTES: u64 = 1 << 19;
 
-/// A shell command, and how long it may stay silent.
+/// A shell command that answers for a function.
 #[derive(Clone, Debug)]
-pub(crate) struct Program {
+pub struct Program {
+    /// What `/bin/sh` runs.
     pub command: String,
+    /// How long it may stay silent.
     pub timeout: Duration,
-}
-
-/// Consecutive answers of one child.
-struct Block {
-    share: usize,
-    first: usize,
-    entries: Vec<u32>,
+    /// How many fresh processes are asked again for answers that it has given.
+    pub rechecks: u32,
 }
 
 impl Program {
-    /// Asks for every state once, and then for a sample again.
-    pub fn table(&self, problem: Problem, run: &Run) -> Result<Table> {
-        let mut draft = Draft::new(problem, run)?;
-        let states = problem.states().count();
-        let children = children(problem, states, Table::bytes_for(problem), run)?;
-        let starts: Vec<u64> = (0..=children as u64)
-            .map(|child| states * child / children as u64)
-            .collect();
-        let shares: Vec<_> = starts
-            .windows(2)
-            .map(|ends| Questions::Ranks(ends[0]..ends[1]))
-            .collect();
+    /// What a report says of memorylessness.
+    #[allow(dead_code)]
+    pub fn sampled(&self) -> String {
+        let (count, plural) = (self.rechecks, if self.rechecks == 1 { "" } else { "es" });
+        format!("memorylessness was sampled in {count} fresh process{plural}, not proved")
+    }
 
+    /// Asks for each of `states` states once, and hands `accept` its rank and its answer.
+    pub(crate) fn ask_every(
+        &self,
+        protocol: &impl Protocol,
+        states: u64,
+        held: u64,
+        run: &Run,
+        mut accept: impl FnMut(u64, &[u32]) -> Result<()> + Send,
+    ) -> Result<()> {
+        let children = children(protocol, states / LEAST_SHARE, held, run)?;
+        let start = |child: u64| states * child / children;
+        let starts: Vec<_> = (0..children).map(start).collect();
+        let shares: Vec<_> = (0..children)
+            .map(|child| Questions::Ranks(start(child)..start(child + 1)))
+            .collect();
         run.progress.begin("states", 0, states);
-        let asked = self.ask(problem, &shares, children, run, |share, place, answer| {
-            draft.set(starts[share] + place as u64, answer, run)
+        let asked = self.ask(protocol, &shares, held, run, |share, place, answer| {
+            accept(starts[share] + place as u64, answer)
         });
         run.progress.end();
-        asked?;
-
-        let table = draft.finish(run);
-        let passes = retest::states(problem);
-        let shares: Vec<_> = passes.iter().map(|pass| Questions::Listed(pass)).collect();
-        self.ask(
-            problem,
-            &shares,
-            children.max(2),
-            &run.unobserved(),
-            |pass, place, answer| table.confirm(&passes[pass][place], answer),
-        )?;
-        Ok(table)
+        asked
     }
 
-    /// The assignments of these ascending states, at any size. A sample is asked again.
-    pub fn answers(
+    /// The seconds and bytes that [`Self::ask_every`] and the rechecks would take, from ever longer
+    /// stretches of states.
+    pub(crate) fn trial(
         &self,
-        problem: Problem,
-        states: &[Vec<u32>],
+        protocol: &impl Protocol,
+        states: u64,
+        held: u64,
         run: &Run,
-    ) -> Result<Vec<Vec<u32>>> {
-        if states.is_empty() {
-            return Ok(Vec::new());
-        }
-        let run = &run.unobserved();
-        let children = children(problem, states.len() as u64, 0, run)?;
-        let length = states.len().div_ceil(children);
-        let shares: Vec<_> = states.chunks(length).map(Questions::Listed).collect();
-        let mut answers = vec![Vec::new(); states.len()];
-        self.ask(problem, &shares, children, run, |share, place, answer| {
-            answers[share * length + place] = answer.to_vec();
-            Ok(())
-        })?;
-
-        // One pass only: callers come with batch after batch.
-        let places = retest::passes(states.len() as u64, problem.w()).swap_remove(0);
-        let sample: Vec<_> = places
-            .iter()
-            .map(|&place| states[place as usize].clone())
-            .collect();
-        self.ask(
-            problem,
-            &[Questions::Listed(&sample)],
-            1,
-            run,
-            |_, at, answer| retest::agree(&sample[at], &answers[places[at] as usize], answer),
-        )?;
-        Ok(answers)
-    }
-
-    /// The seconds and bytes that [`Self::table`] would take, from ever longer stretches of states.
-    pub fn estimate(&self, problem: Problem, run: &Run) -> Result<(f64, u64)> {
+    ) -> Result<(f64, u64)> {
         const ENOUGH: f64 = 0.3;
         // A quick program never takes long enough, and a dry run must not turn into the run.
         const LONGEST: u64 = 1 << 18;
-        let (states, held) = (problem.counts()?.states, Table::bytes_for(problem));
-        let children = children(problem, states, held, run)?;
+        let children = children(protocol, states / LEAST_SHARE, held, run)?;
         let time = |length: u64| {
             let (begun, first) = (Instant::now(), (states - length) / 2);
+            let stretch = [Questions::Ranks(first..first + length)];
             self.ask(
-                problem,
-                &[Questions::Ranks(first..first + length)],
-                1,
+                protocol,
+                &stretch,
+                held,
                 &run.unobserved(),
                 |_, _, _| Ok(()),
-            )
-            .map(|()| begun.elapsed().as_secs_f64())
+            )?;
+            Ok::<_, Error>(begun.elapsed().as_secs_f64())
         };
         let (start, mut length, mut work) = (time(1)?, 1, 0.0);
         while length < states.min(LONGEST) && work < ENOUGH {
             length = states.min(8 * length);
             work = (time(length)? - start).max(0.0);
         }
+        // The sample is asked again, and then the witnesses.
+        let rechecks = 2.0 * f64::from(self.rechecks) * start;
         Ok((
-            2.0 * start + work / length as f64 * states as f64 / children as f64,
-            held + children as u64 * CHILD_BYTES,
+            start + (rechecks + work / length as f64 * states as f64) / children as f64,
+            held + children * child_bytes(protocol),
         ))
     }
 
-    /// Puts each share to a fresh child, `children` at a time, and hands `accept` each answer with
-    /// its share and its place there. No child is left when this returns.
-    fn ask(
+    /// Puts each share to a fresh child, and hands `accept` each answer with its share and its place
+    /// there. `held` bytes are in other use. No child is left when this returns.
+    pub(crate) fn ask(
         &self,
-        problem: Problem,
+        protocol: &impl Protocol,
         shares: &[Questions],
-        children: usize,
+        held: u64,
         run: &Run,
-        mut accept: impl FnMut(usize, usize, &[u32]) -> Result<()>,
+        accept: impl FnMut(usize, usize, &[u32]) -> Result<()> + Send,
     ) -> Result<()> {
-        let waiting = crossbeam::queue::SegQueue::new();
-        shares
-            .iter()
-            .enumerate()
-            .for_each(|share| waiting.push(share));
-        let (sender, receiver) = crossbeam::channel::bounded::<Result<Block>>(children);
-        let abandoned = AtomicBool::new(false);
-        let outcome = std::thread::scope(|scope| {
-            let (waiting, abandoned) = (&waiting, &abandoned);
-            let halted = move || abandoned.load(Ordering::Relaxed) || run.stopped();
-            let started = (0..children.min(shares.len())).try_for_each(|_| {
-                let sender = sender.clone();
-                let work = move || {
-                    while !halted()
-                        && let Some((share, questions)) = waiting.pop()
-                    {
-                        // A send fails only once the outcome is known.
-                        let deliver = |first, entries| {
-                            drop(sender.send(Ok(Block {
-                                share,
-                                first,
-                                entries,
-                            })))
-                        };
-                        if let Err(error) = Conversation::start(self, problem, questions)
-                            .and_then(|talk| talk.hold(halted, deliver))
-                        {
-                            return drop(sender.send(Err(error)));
-                        }
-                    }
-                };
-                std::thread::Builder::new()
-                    .spawn_scoped(scope, work)
-                    .map(drop)
-            });
-            drop(sender);
-            let outcome = started
-                .map_err(|cause| Error::Limit(format!("cannot start {children} threads: {cause}")))
-                .and_then(|()| {
-                    receiver.into_iter().try_for_each(|block| {
-                        let Block {
-                            share,
-                            first,
-                            entries,
-                        } = block?;
-                        run.progress
-                            .advance((entries.len() / problem.workers()) as u64);
-                        (first..)
-                            .zip(entries.chunks(problem.workers()))
-                            .try_for_each(|(place, answer)| accept(share, place, answer))
-                    })
-                });
-            abandoned.store(true, Ordering::Relaxed);
-            outcome
+        let children = children(protocol, shares.len() as u64, held, run)?;
+        let (next, accept, failure) = (AtomicUsize::new(0), Mutex::new(accept), OnceLock::new());
+        let halted = || failure.get().is_some() || run.stopped();
+        let converse = |share: usize| {
+            let deliver = |first: usize, entries: &[u32]| {
+                let answers = entries.chunks(protocol.width());
+                run.progress.advance(answers.len() as u64);
+                let mut accept = accept.lock().unwrap_or_else(PoisonError::into_inner);
+                (first..)
+                    .zip(answers)
+                    .try_for_each(|(place, answer)| accept(share, place, answer))
+            };
+            Conversation::start(&self.command, protocol, &shares[share])?.hold(
+                self.timeout,
+                halted,
+                deliver,
+            )
+        };
+        let work = || {
+            let outcome = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
+                .take_while(|&share| share < shares.len() && !halted())
+                .try_for_each(converse);
+            if let Err(error) = outcome {
+                failure.get_or_init(|| error);
+            }
+        };
+        std::thread::scope(|scope| {
+            for _ in 0..children {
+                if let Err(cause) = std::thread::Builder::new().spawn_scoped(scope, work) {
+                    let fault = format!("cannot start {children} threads: {cause}");
+                    failure.get_or_init(|| Error::Limit(fault));
+                }
+            }
         });
-        match outcome {
-            Err(Error::NotMemoryless { .. }) => outcome,
+        match failure.into_inner() {
+            Some(error @ Error::NotMemoryless { .. }) => Err(error),
             // A stop can leave shares unasked, and a scheduler's signal kills the children too.
-            _ => run.proceed().and(outcome),
+            failure => run.proceed().and(failure.map_or(Ok(()), Err)),
         }
     }
 }
 
-/// How many children `states` states are spread over, while `held` bytes are in other use.
-fn children(problem: Problem, states: u64, held: u64, run: &Run) -> Result<usize> {
-    let each = CHILD_BYTES + 4 * answers::longest_line(problem) as u64;
-    run.require(held + each, &format!("asking a program about {problem}"))?;
-    let most = (states / LEAST_SHARE).clamp(1, (run.budget() - held) / each);
-    Ok(run.threads().min(MAX_CHILDREN).min(most as usize))
+fn child_bytes(protocol: &impl Protocol) -> u64 {
+    CHILD_BYTES + 4 * protocol.longest_line() as u64
+}
+
+/// How many children may run at once, up to `wanted`, while `held` bytes are in other use.
+fn children(protocol: &impl Protocol, wanted: u64, held: u64, run: &Run) -> Result<u64> {
+    let each = child_bytes(protocol);
+    run.require(held + each, "asking a program at this size")?;
+    let most = wanted.clamp(1, (run.budget() - held) / each);
+    Ok(most.min(MAX_CHILDREN).min(run.threads() as u64))
 }

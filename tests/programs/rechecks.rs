@@ -1,0 +1,67 @@
+//! Programs whose answers do not depend on the state alone.
+
+use crate::common::{Scratch, has_python, repository};
+
+/// Copies its input, except that the process that starts as number `odd` reverses each line.
+fn odd_one_out(odd: u32) -> String {
+    format!(
+        "n=1; until mkdir started/$n 2>/dev/null; do n=$((n + 1)); done
+        [ $n = {odd} ] || exec cat
+        awk '{{ for (i = NF; i > 0; i--) printf \"%s \", $i; print \"\" }}'"
+    )
+}
+
+/// A coin that falls alike for 15 processes does so once in 16,384 runs.
+#[test]
+fn every_command_compares_fifteen_processes() {
+    for command in [
+        "--w 3 --t 4",
+        "--w 6 --t 8 --threads 1",
+        "--w 6 --t 8 --threads 8",
+        "export --w 3 --t 4",
+        "assign --w 3 --t 4 --tasks 1,2,3",
+        "cliques --w 3 --t 5",
+        "distortion --w 2 --t 4",
+        "embed vectors --w 3 --t 4",
+        "compare --w 3 --t 4",
+        "compare --w 9 --t 99 --sample 20",
+    ] {
+        let scratch = Scratch::new();
+        scratch.write("vectors", "1 1 1 0\n");
+        std::fs::create_dir(scratch.path("started")).unwrap();
+        let ran = scratch.exec(command, &odd_one_out(15));
+        ran.exits(1).says("not memoryless");
+    }
+}
+
+#[test]
+fn a_flag_sets_the_number_of_fresh_processes() {
+    let scratch = Scratch::new();
+    std::fs::create_dir(scratch.path("started")).unwrap();
+    let export = "export --w 3 --t 4 --exec-rechecks";
+    scratch
+        .exec(&format!("{export} 2"), &odd_one_out(4))
+        .exits(0);
+    assert_eq!(scratch.list("started").len(), 3);
+    scratch.exec(&format!("{export} 0"), "cat").exits(2);
+    let unused = scratch.run(&format!("{export} 2 --algo sorted"));
+    unused
+        .exits(2)
+        .says("--exec-rechecks applies only to --exec");
+}
+
+/// Runs one of the programs in the fixtures, which must be caught.
+fn is_caught(program: &str, size: &str) {
+    if has_python() {
+        let (scratch, from) = (Scratch::new(), repository("tests/fixtures/inputs"));
+        std::fs::copy(from.join(program), scratch.path(program)).unwrap();
+        let ran = scratch.exec(size, &format!("PYTHONHASHSEED=random python3 {program}"));
+        ran.exits(1).says("not memoryless");
+        assert_eq!(scratch.list("."), [program]);
+    }
+}
+
+#[test]
+fn a_function_that_differs_by_process_is_caught() {
+    is_caught("differs-by-process.py", "--w 6 --t 6 --threads 1");
+}
