@@ -19,49 +19,60 @@ use crate::plan::{Coverage, Progress};
 use crate::rejection::{Rejection, ensure, reject, same};
 use crate::statement::Domain::{Multisets, UpTo};
 use crate::statement::{Claims, Figure, Kind, Recorded, Row};
+use About::{Paper, Project};
 use count::{Count, Worked};
 use scope::{Scope, balls_to_bins, explicit};
 
 const MAX_BYTES: usize = 1 << 20;
 
-/// An id, the parameters of its range, and how to work it out.
-type Definition = (&'static str, &'static [&'static str], fn(Scope) -> Worked);
+/// Whose statement a row is.
+#[derive(Clone, Copy, PartialEq)]
+enum About {
+    Paper,
+    /// It rests on seeds, rounding, a disperser or numbers that the paper does not give, so a
+    /// failure says nothing against the paper.
+    Project,
+}
 
-const SIZES: &[&str] = &["w", "t"];
-const SEEDS: &[&str] = &["w", "t", "seeds"];
-const BINS: &[&str] = &["w", "t", "bins"];
+/// An id, whose it is, the parameters of its range, and how to work it out.
+type Definition = (&'static str, About, Parameters, fn(Scope) -> Worked);
+type Parameters = &'static [&'static str];
+
+const SIZES: Parameters = &["w", "t"];
+const SEEDS: Parameters = &["w", "t", "seeds"];
+const BINS: Parameters = &["w", "t", "bins"];
 
 /// In the order that a certificate must keep.
 #[rustfmt::skip]
 const ROWS: &[Definition] = &[
-    ("sorted-cost", SIZES, basics::sorted_cost),
-    ("pair-counts", SIZES, basics::pair_counts),
-    ("multiset-reduction", SEEDS, basics::multiset_reduction),
-    ("remainders", SIZES, permutation::remainders),
-    ("move-chance", SIZES, permutation::move_chance),
-    ("difference-score", BINS, hash::difference_score),
-    ("round-cost", BINS, hash::round_cost),
-    ("composition", BINS, hash::composition),
-    ("active-bins", &["w", "bins"], hash::active_bins),
-    ("halving", SEEDS, stages::halving),
-    ("last-round", SEEDS, |s| stages::last_round(s, balls_to_bins, |w, _| w == 1)),
-    ("failure-probability", &[], |_| Count::default().with([])),
-    ("upper-bound", SEEDS, |s| stages::bound(s, balls_to_bins, Multisets)),
-    ("upper-bound-up-to", SEEDS, |s| stages::bound(s, balls_to_bins, UpTo)),
-    ("disperser-property", SIZES, disperser::property),
-    ("disperser-collisions", SIZES, disperser::collisions),
-    ("chain-matches", SIZES, disperser::chain_matches),
-    ("explicit-assigns", SIZES, |s| stages::last_round(s, explicit, |_, all_played| all_played)),
-    ("explicit-bound", SIZES, |s| stages::bound(s, explicit, Multisets)),
-    ("explicit-bound-up-to", SIZES, |s| stages::bound(s, explicit, UpTo)),
-    ("clique-cost", SEEDS, ramsey::clique_cost),
-    ("ramsey-triangle", &[], ramsey::triangle),
-    ("shift-graphs", &[], ramsey::shift_graphs),
-    ("ramsey-threshold", &[], ramsey::threshold),
-    ("cost-four-needed", &[], ramsey::cost_four_needed),
-    ("embedding-lower", SEEDS, embedding::lower),
-    ("embedding-upper", SEEDS, embedding::upper),
-    ("embedding-bound", SEEDS, embedding::bound),
+    ("sorted-cost", Paper, SIZES, basics::sorted_cost),
+    ("pair-counts", Paper, SIZES, basics::pair_counts),
+    ("multiset-reduction", Paper, SEEDS, basics::multiset_reduction),
+    ("remainders", Paper, SIZES, permutation::remainders),
+    ("move-chance", Paper, SIZES, permutation::move_chance),
+    ("difference-score", Paper, BINS, hash::difference_score),
+    ("round-cost", Paper, BINS, hash::round_cost),
+    ("composition", Paper, BINS, hash::composition),
+    ("active-bins", Paper, &["w", "bins"], hash::active_bins),
+    ("halving", Project, SEEDS, stages::halving),
+    ("last-round", Project, SEEDS, stages::last_round),
+    ("failure-probability", Paper, &[], |_| Count::default().with([])),
+    ("upper-bound", Project, SEEDS, |s| stages::bound(s, balls_to_bins, Multisets)),
+    ("upper-bound-up-to", Project, SEEDS, |s| stages::bound(s, balls_to_bins, UpTo)),
+    ("disperser-property", Project, SIZES, disperser::property),
+    ("disperser-collisions", Project, SIZES, disperser::collisions),
+    ("chain-matches", Project, SIZES, disperser::chain_matches),
+    ("explicit-assigns", Project, SIZES, stages::explicit_assigns),
+    ("explicit-bound", Project, SIZES, |s| stages::bound(s, explicit, Multisets)),
+    ("explicit-bound-up-to", Project, SIZES, |s| stages::bound(s, explicit, UpTo)),
+    ("clique-cost", Paper, SEEDS, ramsey::clique_cost),
+    ("ramsey-triangle", Paper, &[], ramsey::triangle),
+    ("shift-graphs", Project, &[], ramsey::shift_graphs),
+    ("ramsey-threshold", Paper, &[], ramsey::threshold),
+    ("cost-four-needed", Paper, &[], ramsey::cost_four_needed),
+    ("embedding-lower", Paper, SEEDS, embedding::lower),
+    ("embedding-upper", Paper, SEEDS, embedding::upper),
+    ("embedding-bound", Project, SEEDS, embedding::bound),
 ];
 
 /// Checks a certificate, working out the rows that `pick` chooses out of their number.
@@ -82,14 +93,6 @@ pub(crate) fn check(
         progress.advance(1);
     }
 
-    let statuses = rows
-        .iter()
-        .map(|row| &row.status)
-        .sorted()
-        .dedup_with_count();
-    let statuses = statuses
-        .map(|(count, status)| format!("{count} {status}"))
-        .join(", ");
     let proved = Proved {
         kind: Kind::Claims,
         holds: verdict == Recorded::Holds,
@@ -98,7 +101,7 @@ pub(crate) fn check(
         domain: None,
         lower: None,
         upper: None,
-        summary: format!("statements of the paper, each on a finite range: {statuses}"),
+        summary: summary(&rows),
     };
     let (ranges, recomputed) = (rows.len(), picked.len());
     let share = recomputed as f64 / ranges as f64;
@@ -112,8 +115,25 @@ pub(crate) fn check(
     ))
 }
 
+/// Counts the statuses of the paper's rows and of the project's apart.
+fn summary(rows: &[Row]) -> String {
+    let part = |(about, whose)| {
+        let is_meant = |row: &&Row| place(row).is_ok_and(|place| ROWS[place].1 == about);
+        let statuses = rows.iter().filter(is_meant).map(|row| &row.status);
+        let counts = statuses.sorted().dedup_with_count();
+        let counts = counts.map(|(n, status)| format!("{n} {status}")).join(", ");
+        (!counts.is_empty()).then(|| format!("{whose}: {counts}"))
+    };
+    let parts = [
+        (Paper, "statements of the paper"),
+        (Project, "this project's own statements"),
+    ];
+    let parts = parts.into_iter().filter_map(part).join("; ");
+    format!("on finite ranges, {parts}")
+}
+
 fn check_row(row: &Row) -> Result<(), Rejection> {
-    let (_, parameters, work_out) = ROWS[place(row)?];
+    let (.., parameters, work_out) = ROWS[place(row)?];
     let (count, figures) = work_out(Scope::new(&row.range, parameters)?)?;
     same("cases", &row.cases, &count.cases)?;
     same("failures", &row.failures, &count.failures)?;
@@ -135,7 +155,7 @@ pub(crate) fn validate(bytes: &[u8]) -> Result<Claims, Rejection> {
         "`claims` must have at least one row, each once, in the documented order"
     );
     for (row, place) in claim.claims.iter().zip(places) {
-        Scope::new(&row.range, ROWS[place].1)?;
+        Scope::new(&row.range, ROWS[place].2)?;
         let status = if row.failures > 0 {
             "refuted"
         } else if row.cases == 0 {

@@ -101,7 +101,8 @@ pub(super) fn threshold(_: Scope) -> Worked {
     ])
 }
 
-/// No case: the figures are towers of w - 1 twos.
+/// No case: the figures are towers of w - 1 twos. They are no claim that so many tasks force cost 4,
+/// and at w = 4 they do not: s(4, 16) = 3.
 pub(super) fn cost_four_needed(_: Scope) -> Worked {
     let tower = |w: u32| number((1..w).fold(1, |height, _| 1 << height));
     Count::default().with([("w4_tasks", tower(4)), ("w5_tasks", tower(5))])

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::count::{Count, Worked, number, whole};
-use super::scope::{Scope, build, choose, sweep};
+use super::scope::{Scope, balls_to_bins, build, explicit, choose, sweep};
 use crate::fraction::Fraction;
 use crate::function::schedule::{self, Stage};
 use crate::function::{Construction, Element, Matching};
@@ -84,8 +84,18 @@ pub(super) fn halving(scope: Scope) -> Worked {
     count.with([("exceptions", number(count.marked))])
 }
 
-/// No worker is left idle. `is_exception` is given w, and whether every round was played.
-pub(super) fn last_round(
+/// `balls-to-bins` leaves no worker idle. `exceptions` counts the states with w = 1.
+pub(super) fn last_round(scope: Scope) -> Worked {
+    assigns(scope, balls_to_bins, |w, _| w == 1)
+}
+
+/// `disperser` leaves no worker idle. `exceptions` counts the states that play every round.
+pub(super) fn explicit_assigns(scope: Scope) -> Worked {
+    assigns(scope, explicit, |_, all_played| all_played)
+}
+
+/// `is_exception` is given w, and whether every round was played.
+fn assigns(
     scope: Scope,
     name: fn(u64) -> FunctionName,
     is_exception: fn(u64, bool) -> bool,
@@ -119,7 +129,10 @@ pub(super) fn bound(scope: Scope, name: fn(u64) -> FunctionName, domain: Domain)
     let (mut count, mut least_bound) = (Count::default(), u64::MAX);
     for (w, t) in scope.swept_sizes(domain)? {
         let problem = Problem::new(w, t, domain)?;
-        let trivial = w.min(if domain == Domain::UpTo { t } else { t - 1 });
+        let trivial = match domain {
+            Domain::Multisets | Domain::Sets => w.min(t - 1),
+            Domain::UpTo => w.min(t),
+        };
         for name in (0..scope.seeds).map(name) {
             let bound = 4 * Construction::new(&name, w, t, domain)?.rounds();
             let found = sweep(&build(&name, &problem)?);

@@ -52,6 +52,16 @@ fn a_refutation_cannot_be_hidden() {
 }
 
 #[test]
+fn an_unlucky_seed_is_not_held_against_the_paper() {
+    let summary = |name| Desk::new().check(&written(name)).unwrap().summary;
+    assert_eq!(
+        summary("refuted"),
+        "on finite ranges, this project's own statements: 1 refuted"
+    );
+    assert!(summary("all").contains("statements of the paper: 13 confirmed, 3 out-of-reach;"));
+}
+
+#[test]
 fn rows_come_once_and_in_order() {
     let (desk, claim) = (Desk::new(), written("all"));
     let [a, b] = [0, 1].map(|at| &claim["claims"][at]);
