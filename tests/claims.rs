@@ -1,7 +1,8 @@
+//! `claims`.
+
 use serde_json::{Value, json};
 
-use crate::common::certified;
-use crate::common::{Scratch, repository};
+use crate::common::{Scratch, certified, repository};
 
 fn row<'a>(result: &'a Value, id: &str) -> &'a Value {
     result["claims"]
@@ -14,7 +15,8 @@ fn row<'a>(result: &'a Value, id: &str) -> &'a Value {
 
 #[test]
 fn the_default_run_says_what_it_could_not_confirm() {
-    let result = Scratch::new().run("claims --json").exits(0).json();
+    let scratch = Scratch::new();
+    let result = scratch.run("claims --json").exits(0).json();
     let rows = result["claims"].as_array().unwrap();
     let with = |status| {
         rows.iter()
@@ -40,7 +42,11 @@ fn the_default_run_says_what_it_could_not_confirm() {
     assert_eq!(
         with("out-of-reach"),
         [
-            &["failure-probability", "ramsey-threshold"],
+            &[
+                "failure-probability",
+                "asymptotic-bounds",
+                "ramsey-threshold"
+            ][..],
             without_solver,
             &["cost-four-needed"]
         ]
@@ -55,6 +61,16 @@ fn the_default_run_says_what_it_could_not_confirm() {
         json!({"k5_without": 12})
     );
 
+    assert_eq!(row(&result, "cost-four-forced")["status"], "confirmed");
+    let tower = row(&result, "cost-four-needed")["note"].as_str().unwrap();
+    assert!(tower.contains("too low") && tower.contains("s(4, 16) = 3"));
+    let halving = row(&result, "halving")["note"].as_str().unwrap();
+    assert!(halving.starts_with("26 of the cases have at most 1.1 k"));
+    assert_eq!(
+        result["counts"]["project"],
+        json!({"confirmed": 7, "refuted": 0, "vacuous": 5, "out-of-reach": 0})
+    );
+
     let docs = std::fs::read_to_string(repository("docs/claims.md")).unwrap();
     for row in rows {
         assert!(
@@ -65,13 +81,90 @@ fn the_default_run_says_what_it_could_not_confirm() {
             row["status"] != "out-of-reach" || row["note"].is_string(),
             "{row}"
         );
-        if row["figures"]["exceptions"].as_u64() > Some(0) {
+        let has_exceptions = row["figures"]["exceptions"].as_u64() > Some(0);
+        assert_eq!(row["exception"].is_string(), has_exceptions, "{row}");
+        if row["about"] == "paper" {
             assert!(
-                row["side_condition"].is_string() && row["exception"].is_string(),
+                !has_exceptions || row["side_condition"].is_string(),
                 "{row}"
             );
+        } else {
+            // Nothing of the project's is laid at the paper's door.
+            assert!(row["source"].as_str().unwrap().starts_with("own "), "{row}");
+            assert!(row["side_condition"].is_null(), "{row}");
         }
     }
+}
+
+#[test]
+fn the_checker_agrees_on_whose_each_row_is() {
+    let scratch = Scratch::new();
+    let result = certified(&scratch, "claims --w 2 --t 3 --bins 1", 0);
+    let mut certificate: Value = serde_json::from_str(&scratch.read("result.json")).unwrap();
+    for stored in certificate["claims"].take().as_array().unwrap() {
+        let id = stored["id"].as_str().unwrap();
+        certified(
+            &scratch,
+            &format!("claims --only {id} --w 2 --t 3 --bins 1"),
+            0,
+        );
+        let summary = wta_check::check(&scratch.path("result.json"), None)
+            .unwrap()
+            .summary;
+        assert_eq!(
+            summary.contains("paper"),
+            row(&result, id)["about"] == "paper",
+            "{id}"
+        );
+    }
+}
+
+#[test]
+fn the_report_is_a_line_a_row_unless_details_are_asked_for() {
+    let scratch = Scratch::new();
+    let flags = "claims --w 3 --t 3 --bins 1 --no-certificate";
+    let rows = scratch.run(&format!("{flags} --json")).json()["claims"].take();
+    let brief = scratch.run(flags).exits(0).stdout;
+    let detailed = scratch.run(&format!("{flags} --details")).exits(0).stdout;
+    let rows = rows.as_array().unwrap().len();
+    assert_eq!(
+        brief.lines().filter(|line| line.starts_with("  ")).count(),
+        rows
+    );
+    assert_eq!(detailed.matches("statement:").count(), rows);
+    for line in brief.lines().chain(detailed.lines()) {
+        assert!(line.chars().count() <= 80, "{line}");
+    }
+}
+
+#[test]
+fn a_range_that_is_not_followed_gets_a_warning() {
+    let scratch = Scratch::new();
+    scratch
+        .run("claims --only sorted-cost --seeds 3 --quiet")
+        .exits(0)
+        .says("warning: --seeds has no effect");
+    scratch
+        .run("claims --only asymptotic-bounds --out a.json")
+        .exits(0)
+        .says("none is written");
+    scratch
+        .run("claims --w 7 --t 9 --time-limit 0")
+        .exits(3)
+        .says("warning: remainders keeps its default range");
+}
+
+#[test]
+fn a_file_name_cannot_steer_the_terminal() {
+    let scratch = Scratch::new();
+    let ran = scratch
+        .run("claims --only shift-graphs --out a\u{1B}c.json")
+        .exits(0);
+    assert!(
+        ran.stdout.contains("certificate: a\\u{1b}c.json"),
+        "{}",
+        ran.stdout
+    );
 }
 
 #[test]
@@ -97,18 +190,20 @@ fn the_checker_agrees_on_other_ranges() {
 }
 
 #[test]
-fn an_unlucky_seed_refutes_its_row() {
+fn an_unlucky_seed_refutes_the_projects_row_and_not_the_paper() {
     let (scratch, flags) = (
         Scratch::new(),
         "claims --only halving --w 3 --t 3 --seeds 1024",
     );
     let result = certified(&scratch, flags, 1);
     assert_eq!(row(&result, "halving")["status"], "refuted");
-    scratch
+    assert_eq!(result["counts"]["paper"]["refuted"], 0);
+    let ran = scratch
         .run(flags)
         .exits(1)
-        .says("refuted: halving")
+        .says("violated: 1 of this project's own statements failed, and none of the paper's")
         .says("counterexample: at w = 3, t = 3 on sets with seed 764");
+    assert!(!ran.stdout.contains("Lemma"), "{}", ran.stdout);
 }
 
 #[test]

@@ -2,11 +2,11 @@
 
 use itertools::{Itertools, iproduct};
 
-use super::record::{EXCEPTIONS, Fold, Record};
+use super::cases::{Cases, EXCEPTIONS, Fold};
+use super::claim::{Claim, PAPER};
 use super::scope::{Range, Scope, state_steps, sweep_steps};
-use super::{Claim, PLAIN};
 use crate::function::{Algo, Function, Table};
-use crate::{Domain, Problem, Report, Result, sweep};
+use crate::{Domain, Problem, Report, Result};
 
 /// What a sweep found, with its evidence.
 pub(super) fn outcome(report: &Report) -> String {
@@ -33,19 +33,14 @@ pub(super) const SORTED_COST: Claim = Claim {
     cases: "sizes, each swept whole",
     steps: |range| range.steps(Domain::Multisets, sweep_steps),
     check: sorted_cost,
-    ..PLAIN
+    ..PAPER
 };
 
-fn sorted_cost(scope: &Scope) -> Result<Record> {
-    scope.in_turn(scope.range.sizes(Domain::Multisets), |problem, record| {
-        let report = sweep::verify(
-            &(scope.subject.build)(problem, Algo::Sorted)?,
-            None,
-            scope.run,
-        )?;
-        let holds =
-            report.fully_assigning && report.switching_cost == problem.w().min(problem.t() - 1);
-        record.case(holds, || format!("at {problem}, {}", outcome(&report)));
+fn sorted_cost(scope: &Scope) -> Result<Cases> {
+    scope.in_turn(scope.range.sizes(Domain::Multisets), |problem, cases| {
+        let report = scope.sweep(&(scope.subject.build)(problem, Algo::Sorted)?)?;
+        let holds = report.fully_assigning && report.switching_cost == problem.trivial_bound();
+        cases.case(holds, || format!("at {problem}, {}", outcome(&report)));
         Ok(())
     })
 }
@@ -53,60 +48,70 @@ fn sorted_cost(scope: &Scope) -> Result<Record> {
 pub(super) const PAIR_COUNTS: Claim = Claim {
     id: "pair-counts",
     source: "Section 2.1",
-    statement: "There are C(w + 1, 2) C(t, w + 1) adjacent pairs of sets, which is over 2^t at w = t/2. \
-                The closed forms for multisets and up-to are checked too.",
-    side_condition: Some("Over 2^t needs w >= 3."),
+    statement: "There are C(w + 1, 2) C(t, w + 1) adjacent pairs of sets.",
+    side_condition: Some(
+        "The remark that this exceeds 2^t at w = t/2 needs w >= 3. It is checked at those sizes in the range.",
+    ),
     range: Range::to(6, 8),
     cases: "sizes and domains",
     figures: &[("pairs", Fold::Sum), EXCEPTIONS],
     steps: |range| 6.0 * range.steps(Domain::UpTo, sweep_steps),
     check: pair_counts,
-    ..PLAIN
+    ..PAPER
 };
 
 /// The states adjacent to `tasks`, counted by what is taken out and what is put in, and not by cores.
 fn neighbours(problem: Problem, tasks: &[u32]) -> u64 {
-    let up_to = problem.domain() == Domain::UpTo;
-    let removed = tasks
-        .iter()
-        .copied()
-        .dedup()
-        .chain((up_to && tasks.len() < problem.workers()).then_some(0));
-    let allowed = |&(removed, added): &(u32, u32)| {
-        removed != added && !(problem.domain() == Domain::Sets && tasks.contains(&added))
+    // The task 0 stands for none.
+    let (least, may_repeat) = match problem.domain() {
+        Domain::Multisets => (1, true),
+        Domain::Sets => (1, false),
+        Domain::UpTo => (0, true),
     };
-    iproduct!(removed, u32::from(!up_to)..=problem.t())
-        .filter(allowed)
-        .count() as u64
+    let none = (tasks.len() < problem.workers()).then_some(0);
+    iproduct!(
+        tasks.iter().copied().dedup().chain(none),
+        least..=problem.t()
+    )
+    .filter(|(removed, added)| removed != added && (may_repeat || !tasks.contains(added)))
+    .count() as u64
 }
 
-fn pair_counts(scope: &Scope) -> Result<Record> {
+fn pair_counts(scope: &Scope) -> Result<Cases> {
     let problems = [Domain::Multisets, Domain::Sets, Domain::UpTo]
         .into_iter()
         .flat_map(|domain| scope.range.sizes(domain));
-    scope.each(problems.collect_vec(), |problem, record| {
+    let mut cases = scope.each(problems.collect_vec(), |problem, cases| {
         let mut ordered = 0;
         scope.each_state(problem, |tasks| ordered += neighbours(problem, tasks))?;
         let (pairs, closed_form) = (ordered / 2, (scope.subject.pairs)(problem)?);
-        let few = problem.domain() == Domain::Sets
-            && problem.t() == 2 * problem.w()
-            && pairs <= 2u64.saturating_pow(problem.t());
-        record.case(pairs == closed_form && !(few && problem.w() >= 3), || {
+        let few = match problem.domain() {
+            Domain::Sets => {
+                problem.t() == 2 * problem.w() && pairs <= 2u64.saturating_pow(problem.t())
+            }
+            Domain::Multisets | Domain::UpTo => false,
+        };
+        cases.case(pairs == closed_form && !(few && problem.w() >= 3), || {
             format!("{problem} has {pairs} pairs; the closed form gives {closed_form}")
         });
-        record.put("pairs", pairs);
+        cases.put("pairs", pairs);
         if few && problem.w() < 3 {
-            record.except(|| format!("at {problem}, the number of pairs is {pairs}"));
+            cases.except(|| format!("at {problem}, the number of pairs is {pairs}"));
         }
         Ok(())
-    })
+    })?;
+    cases.note = Some(format!(
+        "{} of the cases are on sets. The others apply the same count to this project's formulas for multisets and up-to.",
+        scope.range.sizes(Domain::Sets).count()
+    ));
+    Ok(cases)
 }
 
 pub(super) const MULTISET_REDUCTION: Claim = Claim {
     id: "multiset-reduction",
     source: "Lemma 5",
     statement: "A function of cost s on sets of w t tasks gives one of cost s on multisets of t tasks.",
-    side_condition: Some("The cost is at most s, as the proof says, and can be less."),
+    side_condition: Some("Read \"cost s\" as at most s, as the proof does: it can be less."),
     range: Range::seeded(3, 4, 2),
     cases: "sizes and constructions",
     figures: &[EXCEPTIONS],
@@ -116,18 +121,18 @@ pub(super) const MULTISET_REDUCTION: Claim = Claim {
         })
     },
     check: multiset_reduction,
-    ..PLAIN
+    ..PAPER
 };
 
 fn widened(multisets: Problem) -> Result<Problem> {
     Problem::new(multisets.w(), multisets.w() * multisets.t(), Domain::Sets)
 }
 
-fn multiset_reduction(scope: &Scope) -> Result<Record> {
-    scope.in_turn(scope.range.sizes(Domain::Multisets), |problem, record| {
+fn multiset_reduction(scope: &Scope) -> Result<Cases> {
+    scope.in_turn(scope.range.sizes(Domain::Multisets), |problem, cases| {
         for algo in scope.range.constructions() {
             let on_sets = (scope.subject.build)(widened(problem)?, algo)?;
-            let before = sweep::verify(&on_sets, None, scope.run)?;
+            let before = scope.sweep(&on_sets)?;
             let table = Table::from_fn(problem, scope.run, |tasks, assignment| {
                 let set = (scope.subject.elements)(problem, tasks)
                     .iter()
@@ -138,7 +143,7 @@ fn multiset_reduction(scope: &Scope) -> Result<Record> {
                     .iter_mut()
                     .for_each(|task| *task = task.div_ceil(problem.w()));
             })?;
-            let after = sweep::verify(&Function::Table(table), None, scope.run)?;
+            let after = scope.sweep(&Function::Table(table))?;
             let describe = || {
                 format!(
                     "{on_sets} costs {} on sets; reduced to {problem}, {}",
@@ -146,13 +151,13 @@ fn multiset_reduction(scope: &Scope) -> Result<Record> {
                     outcome(&after)
                 )
             };
-            record.case(
+            cases.case(
                 (after.fully_assigning || !before.fully_assigning)
                     && after.switching_cost <= before.switching_cost,
                 describe,
             );
             if after.switching_cost < before.switching_cost {
-                record.except(describe);
+                cases.except(describe);
             }
         }
         Ok(())

@@ -1,10 +1,10 @@
-//! The disperser's property, and what a chain makes of it.
+//! The property of this project's disperser, and what a chain makes of it.
 
 use itertools::{Itertools, iproduct};
 
-use super::record::{Fold, Record};
+use super::cases::{Cases, Fold};
+use super::claim::{Claim, OWN_DISPERSER};
 use super::scope::{Range, Scope, input_steps};
-use super::{Claim, PLAIN};
 use crate::function::disperser::{Disperser, Family};
 use crate::problem::Ratio;
 use crate::problem::binomial;
@@ -14,40 +14,37 @@ const MAX_EXHAUSTED_SETS: u64 = 1_000_000;
 
 pub(super) const PROPERTY: Claim = Claim {
     id: "disperser-property",
-    source: "Definition 15",
-    statement: "Every 2^k numbers reach 3/4 of the pairs of a bin and a seed: the family is a (k, 1/4)-strong disperser.",
-    note: Some(
-        "This is the project's disperser, not the cited one. Families with over 10^6 sets are left to disperser-collisions.",
-    ),
+    statement: "This project's family is a (k, 1/4)-strong disperser: every 2^k numbers reach 3/4 of the pairs of a bin and a seed.",
+    note: Some("Families with over 10^6 sets are left to disperser-collisions."),
     range: Range::to(16, 64),
     cases: "sets, by exhaustion",
     figures: &[("least_share", Fold::Least)],
     check: property,
-    ..PLAIN
+    ..OWN_DISPERSER
 };
 
 pub(super) const COLLISIONS: Claim = Claim {
     id: "disperser-collisions",
-    source: "Definition 15",
-    statement: "No two numbers collide on so many seeds that the (k, 1/4) property could fail.",
+    statement: "In this project's family, no two numbers collide on so many seeds that the (k, 1/4) property could fail.",
     range: Range::to(128, 256),
     cases: "families, each over all pairs of numbers",
     figures: &[("greatest_rate", Fold::Greatest)],
     check: collisions,
-    ..PLAIN
+    ..OWN_DISPERSER
 };
 
 pub(super) const CHAIN_MATCHES: Claim = Claim {
     id: "chain-matches",
-    source: "Lemma 17",
-    statement: "On every input of 2^k or more workers, a chain makes at least M/4 matches.",
-    note: Some("With the 2 bins of these sizes, that is one match."),
+    statement: "On every input of 2^k or more workers, a chain of this project's disperser makes at least M/4 matches.",
+    note: Some(
+        "The paper proves this of its own disperser. With the 2 bins of w <= 32, it is one match.",
+    ),
     range: Range::to(9, 11),
     cases: "cases of stage and input",
     figures: &[("fewest_matches", Fold::Least)],
     steps: |range| 8.0 * range.steps(Domain::Sets, input_steps),
     check: chain_matches,
-    ..PLAIN
+    ..OWN_DISPERSER
 };
 
 /// Each (k, n) with several bins.
@@ -70,10 +67,10 @@ fn tabulate(scope: &Scope, family: &Family, n: u32) -> Vec<Vec<u8>> {
     table
 }
 
-fn property(scope: &Scope) -> Result<Record> {
+fn property(scope: &Scope) -> Result<Cases> {
     let feasible =
         families(scope.range).filter(|&(k, n)| binomial(1 << n, 1 << k) <= MAX_EXHAUSTED_SETS);
-    scope.each(feasible.collect_vec(), |(k, n), record| {
+    scope.each(feasible.collect_vec(), |(k, n), cases| {
         let family = Family::new(k, n)?;
         let (table, all, mut fewest) = (
             tabulate(scope, &family, n),
@@ -89,7 +86,7 @@ fn property(scope: &Scope) -> Result<Record> {
                     .count_ones()
             };
             let reached = u64::from((0..family.seeds() as usize).map(occupied).sum::<u32>());
-            record.case(4 * reached >= 3 * all, || {
+            cases.case(4 * reached >= 3 * all, || {
                 format!(
                     "at k = {k}, n = {n}, the numbers {:?} reach {reached} of {all} pairs",
                     set.iter().map(|number| number - 1).collect_vec()
@@ -97,44 +94,32 @@ fn property(scope: &Scope) -> Result<Record> {
             });
             fewest = fewest.min(reached);
         })?;
-        record.put("least_share", Ratio::new(fewest, all));
+        cases.put("least_share", Ratio::new(fewest, all));
         Ok(())
     })
 }
 
-fn collisions(scope: &Scope) -> Result<Record> {
-    scope.each(families(scope.range).collect_vec(), |(k, n), record| {
+fn collisions(scope: &Scope) -> Result<Cases> {
+    scope.each(families(scope.range).collect_vec(), |(k, n), cases| {
         let family = Family::new(k, n)?;
         let table = tabulate(scope, &family, n);
-        let shared = |(x, y): (usize, usize)| {
-            (
-                table[x]
-                    .iter()
-                    .zip(&table[y])
-                    .filter(|(a, b)| a == b)
-                    .count() as u64,
-                x,
-                y,
-            )
-        };
-        let (most, x, y) = (0..table.len())
-            .tuple_combinations()
-            .map(shared)
-            .max()
-            .unwrap_or_default();
-        record.case(family.disperses_with(most), || {
-            format!(
-                "at k = {k}, n = {n}, the numbers {x} and {y} collide on {most} of {} seeds",
-                family.seeds()
-            )
+        let mut worst = (0, 0, 0);
+        for (x, y) in (0..table.len()).tuple_combinations() {
+            scope.run.proceed()?;
+            let shared = table[x].iter().zip(&table[y]).filter(|(a, b)| a == b);
+            worst = worst.max((shared.count() as u64, x, y));
+        }
+        let ((most, x, y), seeds) = (worst, family.seeds());
+        cases.case(family.disperses_with(most), || {
+            format!("at k = {k}, n = {n}, {x} and {y} collide on {most} of {seeds} seeds")
         });
-        record.put("greatest_rate", Ratio::new(most, family.seeds()));
+        cases.put("greatest_rate", Ratio::new(most, family.seeds()));
         Ok(())
     })
 }
 
-fn chain_matches(scope: &Scope) -> Result<Record> {
-    scope.each_size(Domain::Sets, |problem, record| {
+fn chain_matches(scope: &Scope) -> Result<Cases> {
+    scope.each_size(Domain::Sets, |problem, cases| {
         let schedule = Disperser::new(problem)?;
         for stage in schedule.stages.iter().filter(|stage| stage.family.k >= 2) {
             let (family, first) = (&stage.family, stage.first_round);
@@ -143,13 +128,13 @@ fn chain_matches(scope: &Scope) -> Result<Record> {
                     .subject
                     .play(unmatched, &schedule, first..first + family.seeds(), 0);
                 let matches = (input.workers.len() - unmatched.workers.len()) as u64;
-                record.case(4 * matches >= family.bins(), || {
+                cases.case(4 * matches >= family.bins(), || {
                     format!(
                         "at {problem}, the chain of k = {} makes {matches} matches on {input}",
                         family.k
                     )
                 });
-                record.put("fewest_matches", matches);
+                cases.put("fewest_matches", matches);
             })?;
         }
         Ok(())

@@ -2,37 +2,35 @@
 
 use itertools::{Itertools, iproduct};
 
-use super::record::{Fold, Record};
+use super::cases::{Cases, Fold};
+use super::claim::{Claim, PAPER};
 use super::scope::{Range, Scope};
-use super::single_round::{Hash, Outcome};
-use super::{Claim, PLAIN};
+use super::single_round::{Hash, Played};
 use crate::Result;
 use crate::function::rounds::Unmatched;
 use crate::problem::Ratio;
 
-/// The constant in Lemma 11's O(1): two items change, each in one bin, and each bin trades one match for another.
+/// The constant in Lemma 11's O(1).
 pub(super) const ROUND_COST_BOUND: u32 = 4;
 
 pub(super) const DIFFERENCE_SCORE: Claim = Claim {
     id: "difference-score",
     source: "Lemma 12",
     statement: "A k-bin hash never raises the difference score of two inputs, so it is composition-friendly.",
-    range: Range {
-        w: 4,
-        t: 4,
-        bins: 3,
-        seeds: 0,
-    },
+    range: binned(4, 4, 3),
     cases: "cases of hash function and pair of inputs",
     steps: |range| hashes(range) * inputs(range) * (inputs(range) + 200.0),
     check: difference_score,
-    ..PLAIN
+    ..PAPER
 };
 
 pub(super) const ROUND_COST: Claim = Claim {
     id: "round-cost",
     source: "Lemma 11",
-    statement: "Between inputs at unit distance, the matches of a k-bin hash differ by O(1), namely by at most 4.",
+    statement: "Between inputs at unit distance, the matches of a k-bin hash differ by O(1).",
+    note: Some(
+        "The proof's constant is 4: two items change, and each trades one match for another.",
+    ),
     cases: "cases of hash function and unit pair",
     figures: &[("constant", Fold::Greatest)],
     steps: |range| inputs(range) * (inputs(range) + 300.0 * hashes(range)),
@@ -44,29 +42,22 @@ pub(super) const COMPOSITION: Claim = Claim {
     id: "composition",
     source: "Lemma 13",
     statement: "Two hashes in a row are composition-friendly, and cost at most the sum of their costs.",
-    range: Range {
-        w: 3,
-        t: 4,
-        bins: 2,
-        seeds: 0,
-    },
+    range: binned(3, 4, 2),
     cases: "cases of two hash functions and a unit pair",
     figures: &[("greatest_change", Fold::Greatest)],
     steps: |range| inputs(range) * (inputs(range) + 50.0 * hashes(range).powi(2)),
     check: composition,
-    ..PLAIN
+    ..PAPER
 };
 
 pub(super) const ACTIVE_BINS: Claim = Claim {
     id: "active-bins",
-    source: "Lemma 7",
+    source: "proof of Lemma 7",
     statement: "With at least k workers and as many tasks, the expected number of active bins is at least k / 4.",
-    range: Range {
-        w: 5,
-        t: 0,
-        bins: 4,
-        seeds: 0,
-    },
+    note: Some(
+        "The lemma also takes at most 1.1 k workers, as the case with just k workers has for each k. This step does not need that.",
+    ),
+    range: binned(5, 0, 4),
     cases: "cases of k and input size, each over all hash functions",
     figures: &[("least_share", Fold::Least)],
     steps: |range| {
@@ -74,8 +65,15 @@ pub(super) const ACTIVE_BINS: Claim = Claim {
             * f64::from(range.bins.min(range.w)).powi(2 * range.w as i32)
     },
     check: active_bins,
-    ..PLAIN
+    ..PAPER
 };
+
+const fn binned(w: u32, t: u32, bins: u32) -> Range {
+    Range {
+        bins,
+        ..Range::to(w, t)
+    }
+}
 
 fn hashes(range: Range) -> f64 {
     (1..=range.bins)
@@ -90,7 +88,7 @@ fn inputs(range: Range) -> f64 {
 /// Refuses a range in which the unit pairs and this many tables of outcomes do not fit.
 fn require(scope: &Scope, tables: f64) -> Result<()> {
     let bytes = inputs(scope.range)
-        * (tables * size_of::<Outcome>() as f64 + 8.0 * f64::from(scope.range.w * scope.range.t));
+        * (tables * size_of::<Played>() as f64 + 8.0 * f64::from(scope.range.w * scope.range.t));
     scope.run.require(
         bytes as u64,
         &format!("hashing every input of {}", scope.range),
@@ -115,22 +113,20 @@ fn unit_pairs(scope: &Scope) -> Result<Vec<(usize, usize)>> {
     Ok(pairs)
 }
 
-fn difference_score(scope: &Scope) -> Result<Record> {
+fn difference_score(scope: &Scope) -> Result<Cases> {
     require(scope, scope.run.threads() as f64)?;
-    scope.each(0..hashes(scope.range) as u64, |number, record| {
+    scope.each(0..hashes(scope.range) as u64, |number, cases| {
         let hash = Hash::nth(number, scope.range);
         let outcomes = hash.outcomes(scope);
         for (second, &later) in outcomes.iter().enumerate() {
-            if second % 1024 == 0 {
+            if second % 32 == 0 {
                 scope.run.proceed()?;
             }
             for (first, &earlier) in outcomes[..second].iter().enumerate() {
                 let score = earlier.score(later);
-                record.case(score <= (first ^ second).count_ones(), || {
-                    format!(
-                        "with {hash}, {} give outputs of score {score}",
-                        hash.name((first, second))
-                    )
+                cases.case(score <= (first ^ second).count_ones(), || {
+                    let pair = hash.name((first, second));
+                    format!("with {hash}, {pair} give outputs of score {score}")
                 });
             }
         }
@@ -138,28 +134,26 @@ fn difference_score(scope: &Scope) -> Result<Record> {
     })
 }
 
-fn round_cost(scope: &Scope) -> Result<Record> {
+fn round_cost(scope: &Scope) -> Result<Cases> {
     require(scope, scope.run.threads() as f64)?;
     let pairs = unit_pairs(scope)?;
-    scope.each(0..hashes(scope.range) as u64, |number, record| {
+    scope.each(0..hashes(scope.range) as u64, |number, cases| {
         let hash = Hash::nth(number, scope.range);
         let (outcomes, mut greatest) = (hash.outcomes(scope), 0);
         for &(first, second) in &pairs {
             let change = outcomes[first].change(outcomes[second]);
-            record.case(change <= ROUND_COST_BOUND, || {
-                format!(
-                    "with {hash}, {} differ by {change} matches",
-                    hash.name((first, second))
-                )
+            cases.case(change <= ROUND_COST_BOUND, || {
+                let pair = hash.name((first, second));
+                format!("with {hash}, {pair} differ by {change} matches")
             });
             greatest = greatest.max(change);
         }
-        record.put("constant", u64::from(greatest));
+        cases.put("constant", u64::from(greatest));
         Ok(())
     })
 }
 
-fn composition(scope: &Scope) -> Result<Record> {
+fn composition(scope: &Scope) -> Result<Cases> {
     require(scope, hashes(scope.range))?;
     let pairs = unit_pairs(scope)?;
     let tabulate = |number| {
@@ -175,30 +169,35 @@ fn composition(scope: &Scope) -> Result<Record> {
     let tables: Vec<_> = (0..hashes(scope.range) as u64)
         .map(tabulate)
         .try_collect()?;
-    scope.each(0..tables.len() * tables.len(), |number, record| {
-        let ((hash, early, early_cost), (next, late, late_cost)) = (&tables[number / tables.len()], &tables[number % tables.len()]);
+    scope.each(0..tables.len() * tables.len(), |number, cases| {
+        let (hash, early, early_cost) = &tables[number / tables.len()];
+        let (next, late, late_cost) = &tables[number % tables.len()];
         let both = |input: usize| {
-            let Outcome { output, matches } = late[early[input].output];
-            Outcome { output, matches: matches | early[input].matches }
+            let Played { output, matches } = late[early[input].output];
+            let matches = matches | early[input].matches;
+            Played { output, matches }
         };
         let mut greatest = 0;
-        for &(first, second) in &pairs {
-            let (score, change) = (both(first).score(both(second)), both(first).change(both(second)));
-            record.case(score <= 2 && change <= early_cost + late_cost, || {
-                format!("with {hash} (cost {early_cost}), then {next} (cost {late_cost}), {} differ by {change} matches and end at score {score}", hash.name((first, second)))
+        for &pair in &pairs {
+            let (first, second) = (both(pair.0), both(pair.1));
+            let (score, change) = (first.score(second), first.change(second));
+            cases.case(score <= 2 && change <= early_cost + late_cost, || {
+                let hashes = format!("{hash} (cost {early_cost}), then {next} (cost {late_cost})");
+                let pair = hash.name(pair);
+                format!("with {hashes}, {pair} differ by {change} matches and end at score {score}")
             });
             greatest = greatest.max(change);
         }
-        record.put("greatest_change", u64::from(greatest));
+        cases.put("greatest_change", u64::from(greatest));
         Ok(())
     })
 }
 
-fn active_bins(scope: &Scope) -> Result<Record> {
-    let cases = iproduct!(1..=scope.range.bins, 1..=scope.range.w)
+fn active_bins(scope: &Scope) -> Result<Cases> {
+    let all = iproduct!(1..=scope.range.bins, 1..=scope.range.w)
         .filter(|(k, size)| k <= size)
         .collect_vec();
-    scope.each(cases, |(k, size), record| {
+    scope.each(all, |(k, size), cases| {
         let (hashes, mut matches, mut unmatched) =
             (u64::from(k).pow(2 * size), 0, Unmatched::default());
         for number in 0..hashes {
@@ -215,10 +214,10 @@ fn active_bins(scope: &Scope) -> Result<Record> {
             );
         }
         let share = Ratio::new(matches, hashes * u64::from(k));
-        record.case(share >= Ratio::new(1, 4), || {
+        cases.case(share >= Ratio::new(1, 4), || {
             format!("with {size} workers in {k} bins, the expected share of active bins is {share}")
         });
-        record.put("least_share", share);
+        cases.put("least_share", share);
         Ok(())
     })
 }

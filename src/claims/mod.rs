@@ -1,28 +1,33 @@
-//! The paper's statements, each checked on a finite range. docs/claims.md defines every row.
+//! Statements of the paper and of this project, each checked on a finite range.
+//! docs/claims.md lists the rows.
 
 mod basics;
 mod bounds;
+mod cases;
+mod claim;
 mod disperser;
 mod embedding;
 mod hash;
 mod optimum;
 mod permutation;
 mod ramsey;
-mod record;
 mod scope;
 mod single_round;
 mod stages;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use record::{Figures, Status};
-use record::{Fold, Record};
-pub(crate) use scope::Range;
+pub(crate) use cases::Status;
+use cases::{Figures, grouped};
+pub(crate) use claim::About;
+use claim::Claim;
+use itertools::Itertools;
+pub use scope::Range;
 use scope::{Scope, Subject};
 use serde::Serialize;
 
 use crate::run::Run;
-use crate::{Error, Result};
+use crate::{Error, Result, Verdict};
 
 /// A step takes about a nanosecond.
 const MAX_STEPS: f64 = 1e12;
@@ -30,7 +35,7 @@ const MAX_STEPS: f64 = 1e12;
 const MAX_UNNAMED_STEPS: f64 = 2e10;
 
 /// In the order of the certificate.
-pub(crate) const CLAIMS: [Claim; 31] = [
+pub(crate) const CLAIMS: [Claim; 33] = [
     basics::SORTED_COST,
     basics::PAIR_COUNTS,
     basics::MULTISET_REDUCTION,
@@ -43,6 +48,7 @@ pub(crate) const CLAIMS: [Claim; 31] = [
     stages::HALVING,
     stages::LAST_ROUND,
     stages::FAILURE_PROBABILITY,
+    bounds::ASYMPTOTIC,
     bounds::UPPER_BOUND,
     bounds::UPPER_BOUND_UP_TO,
     disperser::PROPERTY,
@@ -58,49 +64,12 @@ pub(crate) const CLAIMS: [Claim; 31] = [
     optimum::TWO_NEEDED,
     optimum::TWO_SUFFICES,
     optimum::THREE_NEEDED,
-    ramsey::FOUR_NEEDED,
+    optimum::FOUR_NEEDED,
+    optimum::FOUR_FORCED,
     embedding::LOWER,
     embedding::UPPER,
     embedding::BOUND,
 ];
-
-/// A statement, and how to check it.
-#[derive(Clone, Copy)]
-pub(crate) struct Claim {
-    pub id: &'static str,
-    source: &'static str,
-    statement: &'static str,
-    /// What the statement needs, and the paper does not say.
-    side_condition: Option<&'static str>,
-    note: Option<&'static str>,
-    /// The default.
-    range: Range,
-    /// What the cases are, in the plural.
-    cases: &'static str,
-    figures: &'static [(&'static str, Fold)],
-    /// Whether the `claims` certificate holds the row.
-    certified: bool,
-    /// A rough count, to refuse a hopeless range at once.
-    steps: fn(Range) -> f64,
-    check: Check,
-}
-
-type Check = fn(&Scope) -> Result<Record>;
-
-/// What a claim has unless it says otherwise.
-const PLAIN: Claim = Claim {
-    id: "",
-    source: "",
-    statement: "",
-    side_condition: None,
-    note: None,
-    range: Range::NONE,
-    cases: "",
-    figures: &[],
-    certified: true,
-    steps: |_| 0.0,
-    check: |scope| Ok(scope.record()),
-};
 
 /// The part of a row that the checker recomputes.
 #[derive(Debug, Serialize)]
@@ -113,16 +82,17 @@ pub(crate) struct Finding {
     pub status: Status,
 }
 
-/// A claim's result, with the prose that people need.
+/// A row of the report: what was found, with the prose that people need.
 #[derive(Debug, Serialize)]
-pub(crate) struct Row {
+pub(crate) struct Checked {
     #[serde(flatten)]
     pub finding: Finding,
+    pub about: About,
     pub source: &'static str,
     pub statement: &'static str,
     pub checked: Option<String>,
     pub side_condition: Option<&'static str>,
-    /// The first case that needs the side condition.
+    /// The first case that the figure `exceptions` counts.
     pub exception: Option<String>,
     pub note: Option<String>,
     pub counterexample: Option<String>,
@@ -130,113 +100,159 @@ pub(crate) struct Row {
     pub certified: bool,
 }
 
+/// The rows that were finished, and the ids of those that a stop left out.
+#[derive(Serialize)]
+pub struct Findings {
+    pub(crate) claims: Vec<Checked>,
+    pub(crate) unchecked: Vec<&'static str>,
+    pub(crate) verdict: Verdict,
+}
+
 /// A claim, and the range to check it on.
-pub(crate) struct Planned {
-    pub claim: Claim,
+struct Planned {
+    claim: Claim,
     range: Range,
     /// Why that is not the range that was asked for.
     kept: Option<String>,
 }
 
-/// The claims that `only` names, or all. `asked` overrides the parameters that it has.
-pub(crate) fn plan(only: &[String], asked: Range) -> Result<Vec<Planned>> {
-    let planned = |claim: Claim| {
-        let range = claim.range.overridden(asked);
-        let steps = (claim.steps)(range);
-        let amount = if steps < 1e19 {
-            format!("about {steps:.0e}")
-        } else {
-            "over 1e19".to_owned()
+/// The rows to check, none of them past the limits.
+pub struct Agenda {
+    rows: Vec<Planned>,
+    pub(crate) asked: Range,
+    /// Whether the rows were asked for by name.
+    pub(crate) named: bool,
+}
+
+impl Agenda {
+    /// The claims that `only` names, or all. `asked` overrides the parameters that it has.
+    pub fn new(only: &[String], asked: Range) -> Result<Self> {
+        let is_known = |id: &&String| CLAIMS.iter().any(|claim| claim.id == *id);
+        if let Some(id) = only.iter().find(|id| !is_known(id)) {
+            return Err(Error::Input(format!("there is no row {id:?}")));
+        }
+        let named = !only.is_empty();
+        let is_meant = |claim: &Claim| !named || only.iter().any(|id| id == claim.id);
+        let claims = CLAIMS.into_iter().filter(is_meant);
+        let rows = claims.map(|claim| Planned::new(claim, asked, named));
+        let rows = rows.try_collect()?;
+        Ok(Self { rows, asked, named })
+    }
+
+    pub(crate) fn ids(&self) -> impl Iterator<Item = &'static str> {
+        self.rows.iter().map(|planned| planned.claim.id)
+    }
+
+    pub(crate) fn has_certified_rows(&self) -> bool {
+        self.rows.iter().any(|planned| planned.claim.certified)
+    }
+
+    /// A sentence for each part of the range that will not be followed.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for (place, (name, value)) in self.asked.parameters().into_iter().enumerate() {
+            let lacks = |planned: &Planned| planned.range.parameters()[place].1 == 0;
+            if value != 0 && self.rows.iter().all(lacks) {
+                warnings.push(format!("--{name} has no effect on these rows"));
+            }
+        }
+        let kept = self.rows.iter().filter(|planned| planned.kept.is_some());
+        warnings.extend(kept.map(|planned| {
+            let id = planned.claim.id;
+            format!("{id} keeps its default range, as yours is too slow")
+        }));
+        warnings
+    }
+
+    /// A stop is no error: it keeps the rows that were finished.
+    pub(crate) fn check(&self, run: &Run) -> Result<Findings> {
+        let mut claims = Vec::new();
+        run.progress.begin("rows", 0, self.rows.len() as u64);
+        let ended = self.rows.iter().try_for_each(|planned| {
+            run.progress.remark(planned.claim.id);
+            claims.push(planned.check(&Subject::REAL, run)?);
+            run.progress.advance(1);
+            Ok(())
+        });
+        run.progress.end();
+        let verdict = match ended {
+            Ok(()) | Err(Error::Stopped) if claims.iter().any(Checked::is_refuted) => {
+                Verdict::Violated
+            }
+            Ok(()) => Verdict::Holds,
+            Err(Error::Stopped) => Verdict::Inconclusive,
+            Err(error) => return Err(error),
         };
-        if only.is_empty() && steps > MAX_UNNAMED_STEPS && range != claim.range {
-            let kept = format!(
-                "The default range is kept, since {range} would take {amount} steps; --only allows up to {MAX_STEPS:e}."
-            );
-            return Ok(Planned {
-                claim,
-                range: claim.range,
-                kept: Some(kept),
-            });
-        }
-        if steps > MAX_STEPS {
-            return Err(Error::Limit(format!(
-                "{} on {range} would take {amount} steps, and is past the limit of {MAX_STEPS:e}",
-                claim.id
-            )));
-        }
-        Ok(Planned {
-            claim,
-            range,
-            kept: None,
+        Ok(Findings {
+            unchecked: self.ids().skip(claims.len()).collect(),
+            claims,
+            verdict,
         })
-    };
-    CLAIMS
-        .into_iter()
-        .filter(|claim| only.is_empty() || only.iter().any(|id| id == claim.id))
-        .map(planned)
-        .collect()
+    }
+}
+
+impl Checked {
+    pub fn is_refuted(&self) -> bool {
+        self.finding.status == Status::Refuted
+    }
 }
 
 impl Planned {
-    pub fn is_certified(&self) -> bool {
-        self.claim.certified
+    fn new(claim: Claim, asked: Range, named: bool) -> Result<Self> {
+        let (mut range, mut kept) = (claim.range.overridden(asked), None);
+        let steps = (claim.steps)(range);
+        let amount = if steps < 1e19 {
+            format!("{range} would take about {steps:.0e} steps")
+        } else {
+            format!("{range} would take over 1e19 steps")
+        };
+        if !named && steps > MAX_UNNAMED_STEPS && range != claim.range {
+            range = claim.range;
+            kept = Some(format!(
+                "The default range is kept, since {amount}; --only allows up to {MAX_STEPS:e}."
+            ));
+        } else if steps > MAX_STEPS {
+            return Err(Error::Limit(format!(
+                "{} on {amount}, and is past the limit of {MAX_STEPS:e}",
+                claim.id
+            )));
+        }
+        Ok(Self { claim, range, kept })
     }
 
-    pub fn check(&self, run: &Run) -> Result<Row> {
-        self.check_on(&Subject::REAL, run)
-    }
-
-    fn check_on(&self, subject: &Subject, run: &Run) -> Result<Row> {
+    fn check(&self, subject: &Subject, run: &Run) -> Result<Checked> {
         let Self { claim, range, .. } = *self;
         run.proceed()?;
-        let record = (claim.check)(&Scope {
+        let cases = (claim.check)(&Scope {
             range,
             figures: claim.figures,
             subject,
             run: &run.unobserved(),
         })?;
-        let status = record.status();
-        let Record {
-            cases,
-            failures,
-            figures,
-            counterexample,
-            exception,
-            note,
-        } = record;
-        let empty = (cases == 0 && range != Range::NONE && note.is_none())
-            .then(|| format!("The range {range} holds no case."));
-        let notes: Vec<String> = [
-            empty,
-            note,
-            claim.note.map(str::to_owned),
-            self.kept.clone(),
-        ]
-        .into_iter()
-        .flatten()
-        .collect();
-        let over = if range == Range::NONE {
-            String::new()
-        } else {
-            format!("{range}: ")
-        };
-        Ok(Row {
+        let (count, status, has_range) = (cases.count, cases.status(), range != Range::NONE);
+        let empty = (count == 0 && has_range).then(|| format!("The range {range} holds no case."));
+        let first = cases.note.or(empty);
+        let notes = [first.as_deref(), claim.note, self.kept.as_deref()];
+        let note = notes.into_iter().flatten().join(" ");
+        let colon = if has_range { ": " } else { "" };
+        Ok(Checked {
             finding: Finding {
                 id: claim.id,
                 range,
-                cases,
-                failures,
-                figures,
+                cases: count,
+                failures: cases.failures,
+                figures: cases.figures,
                 status,
             },
+            about: claim.about,
             source: claim.source,
             statement: claim.statement,
-            checked: (cases > 0)
-                .then(|| format!("{over}{} {}", indicatif::HumanCount(cases), claim.cases)),
+            checked: (count > 0)
+                .then(|| format!("{range}{colon}{} {}", grouped(count), claim.cases)),
             side_condition: claim.side_condition,
-            exception,
-            note: (!notes.is_empty()).then(|| notes.join(" ")),
-            counterexample,
+            exception: cases.exception,
+            note: (!note.is_empty()).then_some(note),
+            counterexample: cases.counterexample,
             certified: claim.certified,
         })
     }

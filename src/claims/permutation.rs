@@ -1,10 +1,10 @@
 //! The random-permutation algorithm, over every way to give the workers their preferences.
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 
-use super::record::{Fold, INFORMATIVE, Record};
+use super::cases::{Cases, Fold, INFORMATIVE};
+use super::claim::{Claim, PAPER};
 use super::scope::{Range, Scope};
-use super::{Claim, PLAIN};
 use crate::problem::Ratio;
 use crate::problem::{Ranker, binomial};
 use crate::{Domain, Problem, Result};
@@ -17,15 +17,15 @@ pub(super) const REMAINDERS: Claim = Claim {
     cases: "cases of preference orders, adjacent pair and i",
     steps,
     check: remainders,
-    ..PLAIN
+    ..PAPER
 };
 
 pub(super) const MOVE_CHANCE: Claim = Claim {
     id: "move-chance",
     source: "Section 2.1",
     statement: "Worker i moves with probability at most 2 / (w - i + 1).",
-    side_condition: Some(
-        "The proof's sets of w - i + 1 tasks are the (i - 1)-remainders, not the i-remainders. The bound stands.",
+    note: Some(
+        "The bound stands as written. In its proof, the sets of w - i + 1 tasks are the (i - 1)-remainders.",
     ),
     cases: "cases of adjacent pair and worker, each over all preference orders",
     figures: &[INFORMATIVE, ("greatest_chance", Fold::Greatest)],
@@ -115,15 +115,17 @@ impl Sets {
     }
 }
 
-fn remainders(scope: &Scope) -> Result<Record> {
-    scope.each_size(Domain::Sets, |problem, record| {
+fn remainders(scope: &Scope) -> Result<Cases> {
+    scope.each_size(Domain::Sets, |problem, cases| {
         let sets = Sets::new(problem);
         let check = |rankings: &[Vec<u8>], chosen: &[Vec<u64>]| {
             for (&(from, to), i) in sets.pairs.iter().cartesian_product(1..=problem.workers()) {
-                let only_one_has = chosen[from][i..].iter().filter(|element| !chosen[to][i..].contains(element)).count();
-                record.case(only_one_has <= 1, || {
-                    let orders = rankings.iter().map(|ranking| (1..=ranking.len()).sorted_by_key(|task| ranking[task - 1]).collect_vec()).collect_vec();
-                    format!("with the preferences {orders:?}, the {i}-remainders of {} differ by {only_one_has} tasks", sets.name((from, to)))
+                let (left, other) = (&chosen[from][i..], &chosen[to][i..]);
+                let apart = left.iter().filter(|task| !other.contains(task)).count();
+                cases.case(apart <= 1, || {
+                    let pair = sets.name((from, to));
+                    let ranks = format!("with the tasks ranked {rankings:?} by the workers");
+                    format!("{ranks}, the {i}-remainders of {pair} differ by {apart} tasks")
                 });
             }
         };
@@ -131,33 +133,25 @@ fn remainders(scope: &Scope) -> Result<Record> {
     })
 }
 
-fn move_chance(scope: &Scope) -> Result<Record> {
-    scope.each_size(Domain::Sets, |problem, record| {
+fn move_chance(scope: &Scope) -> Result<Cases> {
+    scope.each_size(Domain::Sets, |problem, cases| {
         let sets = Sets::new(problem);
-        let cases = sets
-            .pairs
-            .iter()
-            .copied()
-            .cartesian_product(0..problem.workers())
-            .collect_vec();
-        let mut moves = vec![0; cases.len()];
+        let all = iproduct!(sets.pairs.iter().copied(), 0..problem.workers()).collect_vec();
+        let mut moves = vec![0; all.len()];
         let ways = sets.each_way(scope, |_, chosen| {
-            for (moves, &((from, to), worker)) in moves.iter_mut().zip(&cases) {
+            for (moves, &((from, to), worker)) in moves.iter_mut().zip(&all) {
                 *moves += u64::from(chosen[from][worker] != chosen[to][worker]);
             }
         })?;
-        for (moves, (pair, worker)) in moves.into_iter().zip(cases) {
+        for (moves, (pair, worker)) in moves.into_iter().zip(all) {
             let (chance, left) = (Ratio::new(moves, ways), (problem.workers() - worker) as u64);
-            record.case(chance <= Ratio::new(2, left), || {
-                format!(
-                    "between {}, worker {} moves with probability {chance}",
-                    sets.name(pair),
-                    worker + 1
-                )
+            cases.case(chance <= Ratio::new(2, left), || {
+                let (pair, worker) = (sets.name(pair), worker + 1);
+                format!("between {pair}, worker {worker} moves with probability {chance}")
             });
             if left > 2 {
-                record.put(INFORMATIVE.0, 1);
-                record.put("greatest_chance", chance);
+                cases.put(INFORMATIVE.0, 1);
+                cases.put("greatest_chance", chance);
             }
         }
         Ok(())

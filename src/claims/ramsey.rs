@@ -4,38 +4,44 @@ use std::ops::Range as Span;
 
 use itertools::Itertools;
 
-use super::record::{Fold, Record};
+use super::cases::{Cases, Fold};
+use super::claim::{Claim, OWN_SEEDS, PAPER};
 use super::scope::{Range, Scope, state_steps};
-use super::{Claim, PLAIN};
 use crate::problem::{Ranker, cost};
 use crate::{Domain, Problem, Result};
 
 pub(super) const CLIQUE_COST: Claim = Claim {
     id: "clique-cost",
-    source: "Theorem 3",
+    source: "proof of Theorem 3",
     statement: "A monochromatic clique of w + 1 tasks forces a pair of cost w.",
     range: Range::seeded(4, 10, 2),
-    cases: "cliques of the four constructions",
+    cases: "cliques of four constructions",
     steps: |range| {
         range.steps(Domain::Sets, |problem| {
             state_steps(problem, 8.0 * f64::from(problem.t()))
         })
     },
     check: clique_cost,
-    ..PLAIN
+    ..PAPER
 };
 
-fn clique_cost(scope: &Scope) -> Result<Record> {
-    scope.each_size(Domain::Sets, |problem, record| {
-        let Ok(candidates) = Problem::new(problem.w() + 1, problem.t(), Domain::Sets) else { return Ok(()) };
+fn clique_cost(scope: &Scope) -> Result<Cases> {
+    scope.each_size(Domain::Sets, |problem, cases| {
+        let Ok(candidates) = Problem::new(problem.w() + 1, problem.t(), Domain::Sets) else {
+            return Ok(());
+        };
         let w = problem.workers();
         for algo in scope.range.constructions() {
             let function = (scope.subject.build)(problem, algo)?;
+            let colour = |face: Vec<u32>| (scope.subject.colour)(&function.assigned(&face));
             scope.each_state(candidates, |tasks| {
-                let colours = tasks.iter().copied().combinations(w).map(|face| (scope.subject.colour)(&function.assigned(&face)));
-                if matches!({ colours }.all_equal_value(), Ok(Some(_))) {
-                    let moved = cost(&function.assigned(&tasks[..w]).assignment, &function.assigned(&tasks[1..]).assignment);
-                    record.case(moved == problem.w(), || format!("{function} at {problem} has the clique {tasks:?}, whose ends cost {moved}"));
+                let mut colours = tasks.iter().copied().combinations(w).map(colour);
+                if let Ok(Some(_)) = colours.all_equal_value() {
+                    let [from, to] = [&tasks[..w], &tasks[1..]].map(|end| function.assigned(end));
+                    let moved = cost(&from.assignment, &to.assignment);
+                    cases.case(moved == problem.w(), || {
+                        format!("under {function}, the ends of the clique {tasks:?} cost {moved}")
+                    });
                 }
             })?;
         }
@@ -46,11 +52,12 @@ fn clique_cost(scope: &Scope) -> Result<Record> {
 pub(super) const TRIANGLE: Claim = Claim {
     id: "ramsey-triangle",
     source: "Theorem 18, at w = 2",
-    statement: "Every 2-colouring of K6 has a monochromatic triangle, and some colouring of K5 has none.",
+    statement: "Every 2-colouring of K8 has a monochromatic triangle.",
+    note: Some("What is checked is stronger: K6 is enough, and K5 is not."),
     cases: "cases: the colourings of K6, and K5",
     figures: &[("k5_without", Fold::Sum)],
     check: |scope| Ok(triangles(scope, 6)),
-    ..PLAIN
+    ..PAPER
 };
 
 /// For each 2-colouring of the complete graph, as a bit for each edge, whether it has a monochromatic triangle.
@@ -71,10 +78,10 @@ fn colourings(vertices: u32) -> impl Iterator<Item = (u32, bool)> {
 }
 
 /// Checks that `threshold` is the least number of vertices that forces a triangle.
-pub(super) fn triangles(scope: &Scope, threshold: u32) -> Record {
-    let mut record = scope.record();
+pub(super) fn triangles(scope: &Scope, threshold: u32) -> Cases {
+    let mut cases = scope.cases();
     for (red, has_one) in colourings(threshold) {
-        record.case(has_one, || {
+        cases.case(has_one, || {
             format!(
                 "the colouring {red:#b} of the edges of K{threshold} has no monochromatic triangle"
             )
@@ -83,22 +90,22 @@ pub(super) fn triangles(scope: &Scope, threshold: u32) -> Record {
     let without = colourings(threshold - 1)
         .filter(|&(_, has_one)| !has_one)
         .count() as u64;
-    record.case(without > 0, || {
+    cases.case(without > 0, || {
         format!(
             "every colouring of K{} has a monochromatic triangle",
             threshold - 1
         )
     });
-    record.put("k5_without", without);
-    record
+    cases.put("k5_without", without);
+    cases
 }
 
 pub(super) const SHIFT_GRAPHS: Claim = Claim {
     id: "shift-graphs",
-    source: "Section 5",
-    statement: "A few colours last only so long on a shift graph: for w = 2, 2 colours to t = 4 and 3 to t = 8; for w = 3, 2 colours to t = 6.",
+    source: "own numbers",
+    statement: "The shift graph for w = 2 can be coloured with 2 colours up to t = 4, and with 3 up to t = 8; for w = 3, with 2 up to t = 6.",
     note: Some(
-        "Two workers give only 2 colours, so every function costs 2 on sets from t = 5: Theorem 3 at w = 2.",
+        "The paper gives only the rate of growth. Two workers give 2 colours, so every function costs 2 on sets from t = 5.",
     ),
     cases: "searches for the last t",
     figures: &[
@@ -107,7 +114,7 @@ pub(super) const SHIFT_GRAPHS: Claim = Claim {
         ("w3_colours2", Fold::Sum),
     ],
     check: |scope| shift_graphs(scope, &[(2, 2, 4), (2, 3, 8), (3, 2, 6)]),
-    ..PLAIN
+    ..OWN_SEEDS
 };
 
 /// Whether the first sets' `colours` extend to all. `earlier` has the ranks of each set's neighbours before it.
@@ -142,16 +149,16 @@ fn colourable(sets: Problem, palette: u8) -> bool {
 }
 
 /// Each case is w, a number of colours, and the last t that they are said to serve.
-pub(super) fn shift_graphs(scope: &Scope, cases: &[(u32, u8, u32)]) -> Result<Record> {
-    scope.each(cases, |&(w, palette, claimed), record| {
+pub(super) fn shift_graphs(scope: &Scope, claimed: &[(u32, u8, u32)]) -> Result<Cases> {
+    scope.each(claimed, |&(w, palette, claimed), cases| {
         let mut last = w;
         while colourable(Problem::new(w, last + 1, Domain::Sets)?, palette) {
             last += 1;
         }
-        record.case(last == claimed, || {
+        cases.case(last == claimed, || {
             format!("for w = {w}, {palette} colours last to t = {last}, not {claimed}")
         });
-        record.put(&format!("w{w}_colours{palette}"), u64::from(last));
+        cases.put(&format!("w{w}_colours{palette}"), u64::from(last));
         Ok(())
     })
 }
@@ -166,41 +173,15 @@ pub(super) const THRESHOLD: Claim = Claim {
     ),
     figures: &[("w2_tasks", Fold::Sum), ("w3_log6_tasks", Fold::Sum)],
     check: threshold,
-    ..PLAIN
+    ..PAPER
 };
 
-fn threshold(scope: &Scope) -> Result<Record> {
+fn threshold(scope: &Scope) -> Result<Cases> {
     // With k = w! colours, the tower is k, k^(w-1), ..., k^2, and k + 1 on top.
     let exponent =
         |w: u32, k: u64| (2..w).fold(k + 1, |above, power| k.pow(power).pow(above as u32));
-    let mut record = scope.record();
-    record.put("w2_tasks", 2u64.pow(exponent(2, 2) as u32));
-    record.put("w3_log6_tasks", exponent(3, 6));
-    Ok(record)
-}
-
-pub(super) const FOUR_NEEDED: Claim = Claim {
-    id: "cost-four-needed",
-    source: "Section 1, citing Su and Wein",
-    statement: "If t is a tower of height w - 1, every function costs at least 4.",
-    side_condition: Some("It needs w >= 4, since no cost exceeds w."),
-    note: Some(
-        "The paper does not give the tower's entries, so the figures are for the least one, of twos, and only show the scale. \
-         Even that gives 10^22 states at w = 5, and a lower bound must rule out every function on them. \
-         Cost 4 is in fact forced much sooner: `optimum --w 5 --t 8` proves it there.",
-    ),
-    figures: &[("w4_tasks", Fold::Sum), ("w5_tasks", Fold::Sum)],
-    check: four_needed,
-    ..PLAIN
-};
-
-fn four_needed(scope: &Scope) -> Result<Record> {
-    let mut record = scope.record();
-    for w in [4, 5] {
-        record.put(
-            &format!("w{w}_tasks"),
-            (1..w).fold(1u64, |above, _| 1 << above),
-        );
-    }
-    Ok(record)
+    let mut cases = scope.cases();
+    cases.put("w2_tasks", 2u64.pow(exponent(2, 2) as u32));
+    cases.put("w3_log6_tasks", exponent(3, 6));
+    Ok(cases)
 }

@@ -7,14 +7,14 @@ use itertools::{Itertools, iproduct};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::record::{Fold, Record};
+use super::cases::{Cases, Fold};
 use crate::cliques;
 use crate::function::disperser::Family;
 use crate::function::rounds::{Schedule, Unmatched};
 use crate::function::{Algo, Function, Plan, random_permutation};
-use crate::problem::binomial;
+use crate::problem::{binomial, tasks_of};
 use crate::run::Run;
-use crate::{Assigned, Construction, Domain, Problem, Result};
+use crate::{Assigned, Construction, Domain, Problem, Report, Result, sweep};
 
 fn absent(parameter: &u32) -> bool {
     *parameter == 0
@@ -22,27 +22,26 @@ fn absent(parameter: &u32) -> bool {
 
 /// The parameters of a row; 0 for one that it does not have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-pub(crate) struct Range {
+pub struct Range {
+    /// The most workers.
     #[serde(skip_serializing_if = "absent")]
     pub w: u32,
+    /// The most tasks.
     #[serde(skip_serializing_if = "absent")]
     pub t: u32,
+    /// The most bins of a single hash.
     #[serde(skip_serializing_if = "absent")]
     pub bins: u32,
+    /// How many seeds are tried, from 0.
     #[serde(skip_serializing_if = "absent")]
     pub seeds: u32,
 }
 
 impl Range {
-    pub(super) const NONE: Self = Self::to(0, 0);
+    pub(crate) const NONE: Self = Self::to(0, 0);
 
     pub(super) const fn to(w: u32, t: u32) -> Self {
-        Self {
-            w,
-            t,
-            bins: 0,
-            seeds: 0,
-        }
+        Self::seeded(w, t, 0)
     }
 
     pub(super) const fn seeded(w: u32, t: u32, seeds: u32) -> Self {
@@ -54,14 +53,13 @@ impl Range {
         }
     }
 
+    pub(super) fn parameters(self) -> [(&'static str, u32); 4] {
+        let Self { w, t, bins, seeds } = self;
+        [("w", w), ("t", t), ("bins", bins), ("seeds", seeds)]
+    }
+
     pub(super) fn overridden(self, asked: Self) -> Self {
-        let pick = |own, asked| {
-            if absent(&own) || absent(&asked) {
-                own
-            } else {
-                asked
-            }
-        };
+        let pick = |own, asked| if own == 0 || asked == 0 { own } else { asked };
         Self {
             w: pick(self.w, asked.w),
             t: pick(self.t, asked.t),
@@ -102,18 +100,12 @@ impl Range {
 
 impl fmt::Display for Range {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let parameters = [
-            ("w <=", self.w),
-            ("t <=", self.t),
-            ("bins <=", self.bins),
-            ("seed <", self.seeds),
-        ];
-        parameters
-            .iter()
-            .filter(|(_, value)| !absent(value))
-            .map(|(name, value)| format!("{name} {value}"))
-            .format(", ")
-            .fmt(f)
+        let given = self.parameters().into_iter().filter(|given| given.1 != 0);
+        let shown = given.map(|(name, value)| match name {
+            "seeds" => format!("seed < {value}"),
+            _ => format!("{name} <= {value}"),
+        });
+        shown.format(", ").fmt(f)
     }
 }
 
@@ -203,71 +195,64 @@ impl fmt::Display for Input<'_> {
 }
 
 impl Scope<'_> {
-    pub fn record(&self) -> Record {
-        Record::new(self.figures)
+    pub fn cases(&self) -> Cases {
+        Cases::new(self.figures)
+    }
+
+    pub fn sweep(&self, function: &Function) -> Result<Report> {
+        sweep::verify(function, None, self.run)
     }
 
     /// Checks `items` in parallel. The first counterexample is still the first in their order.
     pub fn each<I: IntoParallelIterator + Send>(
         &self,
         items: I,
-        check: impl Fn(I::Item, &mut Record) -> Result<()> + Sync,
-    ) -> Result<Record> {
+        check: impl Fn(I::Item, &mut Cases) -> Result<()> + Sync,
+    ) -> Result<Cases> {
         let one = |item| {
-            let mut record = self.record();
+            let mut cases = self.cases();
             self.run
                 .proceed()
-                .and_then(|()| check(item, &mut record))
-                .map(|()| record)
+                .and_then(|()| check(item, &mut cases))
+                .map(|()| cases)
         };
         self.run.install(|| {
             items
                 .into_par_iter()
                 .map(one)
-                .try_reduce(|| self.record(), |sum, later| Ok(sum.then(later)))
+                .try_reduce(|| self.cases(), |sum, later| Ok(sum.then(later)))
         })
     }
 
     pub fn each_size(
         &self,
         domain: Domain,
-        check: impl Fn(Problem, &mut Record) -> Result<()> + Sync,
-    ) -> Result<Record> {
-        self.each(
-            self.range
-                .sizes(domain)
-                .collect_vec()
-                .into_par_iter()
-                .with_max_len(1),
-            check,
-        )
+        check: impl Fn(Problem, &mut Cases) -> Result<()> + Sync,
+    ) -> Result<Cases> {
+        let sizes = self.range.sizes(domain).collect_vec();
+        self.each(sizes.into_par_iter().with_max_len(1), check)
     }
 
     /// For checks that take all the threads or much of the memory themselves.
     pub fn in_turn<T>(
         &self,
         items: impl IntoIterator<Item = T>,
-        check: impl Fn(T, &mut Record) -> Result<()>,
-    ) -> Result<Record> {
-        let mut record = self.record();
+        check: impl Fn(T, &mut Cases) -> Result<()>,
+    ) -> Result<Cases> {
+        let mut cases = self.cases();
         items
             .into_iter()
-            .try_for_each(|item| self.run.proceed().and_then(|()| check(item, &mut record)))?;
-        Ok(record)
+            .try_for_each(|item| self.run.proceed().and_then(|()| check(item, &mut cases)))?;
+        Ok(cases)
     }
 
     /// Visits the states of `problem`, heeding a stop.
     pub fn each_state(&self, problem: Problem, mut visit: impl FnMut(&[u32])) -> Result<()> {
-        problem
-            .states()
-            .try_each(0..problem.states().count(), |rank, state| {
-                visit(crate::problem::tasks_of(state));
-                if rank % 1024 == 0 {
-                    self.run.proceed()
-                } else {
-                    Ok(())
-                }
-            })
+        let states = problem.states();
+        states.try_each(0..states.count(), |_, state| {
+            visit(tasks_of(state));
+            self.run.proceed()
+        })
     }
 
     /// Visits the balanced inputs of these sizes, each ready to be played.

@@ -37,7 +37,7 @@ impl Hash {
     }
 
     /// What the round does to each input. An input is a bit for each worker, and then for each element.
-    pub fn outcomes(&self, scope: &Scope) -> Vec<Outcome> {
+    pub fn outcomes(&self, scope: &Scope) -> Vec<Played> {
         let (w, t, mut unmatched) = (
             self.w as u64,
             (self.bins.len() - self.w) as u64,
@@ -59,7 +59,7 @@ impl Hash {
                 .iter()
                 .copied()
                 .chain(unmatched.elements.iter().map(|element| w + element));
-            Outcome {
+            Played {
                 output: left.fold(0, |bits, item| bits | 1 << item),
                 matches,
             }
@@ -113,13 +113,13 @@ impl Schedule for Hash {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Outcome {
+pub(super) struct Played {
     pub output: usize,
     /// A bit for each worker and element. The limit on steps keeps w t below 128.
     pub matches: u128,
 }
 
-impl Outcome {
+impl Played {
     pub fn score(self, other: Self) -> u32 {
         (self.output ^ other.output).count_ones()
     }

@@ -1,8 +1,9 @@
-//! What the stages leave unassigned.
+//! What the stages leave unassigned. The paper promises only that most seeds leave nobody, at a
+//! large enough c, so every row here that has cases is the project's.
 
-use super::record::{EXCEPTIONS, Fold, Record};
-use super::scope::{Range, Scope, input_steps, state_steps};
-use super::{Claim, PLAIN};
+use super::cases::{Cases, EXCEPTIONS, Fold, grouped};
+use super::claim::{Claim, OWN_DISPERSER, OWN_SEEDS, PAPER};
+use super::scope::{Input, Range, Scope, input_steps, state_steps};
 use crate::function::balls_to_bins::BallsToBins;
 use crate::function::disperser::Disperser;
 use crate::function::rounds::{Schedule, Unmatched};
@@ -10,80 +11,61 @@ use crate::{Domain, Problem, Result};
 
 pub(super) const HALVING: Claim = Claim {
     id: "halving",
-    source: "Lemma 9",
-    statement: "For these seeds, each stage of balls-to-bins is k-halving on every input (W, T), reachable or not.",
-    side_condition: Some(
-        "Bins are rounded up, so a stage can be handed more than 1.1 k workers. Those inputs are checked too; \
-         below k = 10 they are the only ones that have more than k.",
-    ),
+    statement: "With these seeds and c = 1, a stage of balls-to-bins with k bins leaves at most k workers, \
+                from any input of up to 1.1 k workers, or of as many as the stage before may leave.",
     note: Some(
-        "The paper promises this for most seeds at a large c, so an unlucky seed would refute only this row.",
+        "The exceptions are the larger inputs, which arise because this project rounds the bins up. \
+         A failure says nothing against the paper, which speaks only of the others, of most seeds, and of a large c.",
     ),
     range: Range::seeded(11, 12, 1),
     cases: "cases of stage and input",
     figures: &[EXCEPTIONS],
     steps: |range| range.steps(Domain::Sets, input_steps),
     check: halving,
-    ..PLAIN
+    ..OWN_SEEDS
 };
 
-fn halving(scope: &Scope) -> Result<Record> {
-    scope.each_size(Domain::Sets, |problem, record| {
-        for seed in 0..scope.range.seeds {
-            let schedule = BallsToBins::paper(problem, seed.into(), 1)?;
-            let (length, mut handed) = (schedule.rounds_per_stage, problem.w());
-            for (stage, &k) in (0..).zip(&schedule.stages) {
-                let as_written = 11 * k / 10;
-                scope.each_input(
-                    problem,
-                    k + 1..=as_written.max(handed).min(problem.w()),
-                    |input, unmatched| {
-                        scope.subject.play(
-                            unmatched,
-                            &schedule,
-                            stage * length..(stage + 1) * length,
-                            k as usize,
-                        );
-                        let place = || {
-                            format!(
-                                "at {problem} with seed {seed}, stage {} has k = {k}",
-                                stage + 1
-                            )
-                        };
-                        record.case(unmatched.workers.len() <= k as usize, || {
-                            format!(
-                                "{} and leaves {} workers of {input}",
-                                place(),
-                                unmatched.workers.len()
-                            )
-                        });
-                        if input.workers.len() > as_written as usize {
-                            record.except(|| {
-                                format!(
-                                    "{} and can be handed {} workers",
-                                    place(),
-                                    input.workers.len()
-                                )
-                            });
-                        }
-                    },
-                )?;
-                handed = k;
+fn halving(scope: &Scope) -> Result<Cases> {
+    let mut cases = scope.each_size(Domain::Sets, |problem, cases| {
+        (0..scope.range.seeds).try_for_each(|seed| halve(scope, problem, seed, cases))
+    })?;
+    let within = grouped(cases.count - cases.counted(EXCEPTIONS.0).unwrap_or(0));
+    cases.note =
+        (cases.count > 0).then(|| format!("{within} of the cases have at most 1.1 k workers."));
+    Ok(cases)
+}
+
+fn halve(scope: &Scope, problem: Problem, seed: u32, cases: &mut Cases) -> Result<()> {
+    let schedule = BallsToBins::paper(problem, seed.into(), 1)?;
+    let (length, mut handed) = (schedule.rounds_per_stage, problem.w());
+    for (stage, &k) in (1..).zip(&schedule.stages) {
+        let place = || format!("at {problem} with seed {seed}, stage {stage} has k = {k}");
+        let as_written = 11 * k / 10;
+        let play = |input: Input, unmatched: &mut Unmatched| {
+            let rounds = (stage - 1) * length..stage * length;
+            scope.subject.play(unmatched, &schedule, rounds, k as usize);
+            let (size, left) = (input.workers.len(), unmatched.workers.len());
+            cases.case(left <= k as usize, || {
+                format!("{} and leaves {left} workers of {input}", place())
+            });
+            if size > as_written as usize {
+                cases.except(|| format!("{} and can be handed {size} workers", place()));
             }
-        }
-        Ok(())
-    })
+        };
+        let most = as_written.max(handed).min(problem.w());
+        scope.each_input(problem, k + 1..=most, play)?;
+        handed = k;
+    }
+    Ok(())
 }
 
 pub(super) const LAST_ROUND: Claim = Claim {
     id: "last-round",
-    source: "Proposition 6",
-    statement: "For these seeds, balls-to-bins is fully assigning.",
-    side_condition: Some(
-        "Halving leaves up to one worker after the last stage, not none: a further round with one bin must match it. \
-         At w = 1 the paper has no stage at all, and one is added.",
+    statement: "With these seeds and c = 1, balls-to-bins is fully assigning.",
+    note: Some(
+        "The paper promises this of most seeds at a large c, so an unlucky seed says nothing against it. \
+         The exceptions are the states with w = 1, where log w is 0 and this project plays one stage.",
     ),
-    note: HALVING.note,
     range: Range::seeded(6, 8, 1),
     cases: "states",
     figures: &[
@@ -93,79 +75,73 @@ pub(super) const LAST_ROUND: Claim = Claim {
     ],
     steps: |range| range.steps(Domain::Multisets, |problem| state_steps(problem, 1.0)),
     check: last_round,
-    ..PLAIN
+    ..OWN_SEEDS
 };
 
 pub(super) const EXPLICIT_ASSIGNS: Claim = Claim {
     id: "explicit-assigns",
-    source: "Section 4",
-    statement: "The explicit algorithm is fully assigning.",
-    side_condition: Some(
-        "The last stage is only shown to leave 2^0 = 1 worker, and w = 1 has no stage. A closing round is added.",
+    source: OWN_DISPERSER.source,
+    statement: "Over this project's disperser, the explicit algorithm is fully assigning.",
+    note: Some(
+        "The paper repeats stage 0, as it does every stage. This project plays it twice, \
+         or once at w = 1, and the exceptions are the states that need its last round.",
     ),
-    note: None,
     range: Range::to(6, 8),
     check: explicit_assigns,
     ..LAST_ROUND
 };
 
-/// `needs_more` says, from the rounds that a state took, whether the paper's own rounds fall short.
+/// `is_exception` is given the number of rounds that a state took.
 fn play_states(
     scope: &Scope,
     problem: Problem,
     schedule: &dyn Schedule,
     name: &str,
-    needs_more: impl Fn(u64) -> bool,
-    record: &mut Record,
+    is_exception: impl Fn(u64) -> bool,
+    cases: &mut Cases,
 ) -> Result<()> {
-    record.put("rounds", schedule.rounds());
+    let (subject, rounds) = (scope.subject, schedule.rounds());
+    cases.put("rounds", rounds);
     scope.each_state(problem, |tasks| {
-        let mut unmatched = Unmatched::new((0..problem.w().into()).collect(), (scope.subject.elements)(problem, tasks));
-        let played = scope.subject.play(&mut unmatched, schedule, 0..schedule.rounds(), 0);
-        record.case(unmatched.workers.is_empty(), || format!("at {problem}, {name} leaves a worker idle on {tasks:?}"));
-        record.put("last_round", played);
-        if needs_more(played) {
-            record.except(|| format!("at {problem}, the state {tasks:?} needs round {played}, which the paper's argument does not provide"));
+        let workers = (0..problem.w().into()).collect();
+        let mut unmatched = Unmatched::new(workers, (subject.elements)(problem, tasks));
+        let played = subject.play(&mut unmatched, schedule, 0..rounds, 0);
+        cases.case(unmatched.workers.is_empty(), || {
+            format!("at {problem}, {name} leaves a worker idle on {tasks:?}")
+        });
+        cases.put("last_round", played);
+        if is_exception(played) {
+            cases.except(|| format!("at {problem}, the state {tasks:?} ends in round {played}"));
         }
     })
 }
 
-fn last_round(scope: &Scope) -> Result<Record> {
-    scope.each_size(Domain::Multisets, |problem, record| {
+fn last_round(scope: &Scope) -> Result<Cases> {
+    scope.each_size(Domain::Multisets, |problem, cases| {
         (0..scope.range.seeds).try_for_each(|seed| {
-            play_states(
-                scope,
-                problem,
-                &BallsToBins::paper(problem, seed.into(), 1)?,
-                &format!("seed {seed}"),
-                |_| problem.w() == 1,
-                record,
-            )
+            let schedule = BallsToBins::paper(problem, seed.into(), 1)?;
+            let (name, alone) = (format!("seed {seed}"), |_| problem.w() == 1);
+            play_states(scope, problem, &schedule, &name, alone, cases)
         })
     })
 }
 
-fn explicit_assigns(scope: &Scope) -> Result<Record> {
-    scope.each_size(Domain::Multisets, |problem, record| {
+fn explicit_assigns(scope: &Scope) -> Result<Cases> {
+    scope.each_size(Domain::Multisets, |problem, cases| {
         let schedule = Disperser::new(problem)?;
-        play_states(
-            scope,
-            problem,
-            &schedule,
-            "disperser",
-            |played| played == schedule.rounds(),
-            record,
-        )
+        let all_played = |played| played == schedule.rounds();
+        play_states(scope, problem, &schedule, "disperser", all_played, cases)
     })
 }
 
 pub(super) const FAILURE_PROBABILITY: Claim = Claim {
     id: "failure-probability",
-    source: "Lemmas 7 and 9, Proposition 6",
-    statement: "A round fails with probability 2^-Omega(k), and the algorithm with probability 1 / poly(n).",
+    source: "Lemmas 7, 9; Proposition 6",
+    statement: "A round fails with probability 2^-Omega(k). At a large enough c, a stage fails to be k-halving, \
+                and the algorithm to be fully assigning, with probability 1 / poly(n).",
     note: Some(
-        "These are rates of growth with unnamed constants, which no finite range can confirm or refute. \
-         active-bins, halving and last-round check what is finite in them.",
+        "These are rates of growth with unnamed constants, which no finite range and no seed can confirm or refute. \
+         active-bins checks the one finite step in their proofs.",
     ),
-    ..PLAIN
+    ..PAPER
 };

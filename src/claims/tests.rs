@@ -1,16 +1,19 @@
 //! Every check must fail on something broken.
 
+use super::cases::Cases;
 use super::scope::Matched;
 use super::*;
 use crate::function::rounds::{Schedule, Unmatched};
 use crate::function::{Function, Table};
 use crate::{Domain, Problem};
 
+type Check = fn(&Scope) -> Result<Cases>;
+
 fn claim(id: &str) -> Claim {
     CLAIMS.into_iter().find(|claim| claim.id == id).unwrap()
 }
 
-fn row(claim: Claim, subject: &Subject) -> Row {
+fn attempt(claim: Claim, subject: &Subject) -> Result<Checked> {
     let small = match claim.range {
         _ if claim.id.starts_with("disperser") => Range::to(8, 16),
         Range { bins: 1.., .. } => Range {
@@ -20,32 +23,24 @@ fn row(claim: Claim, subject: &Subject) -> Row {
         Range { w: 5.., .. } => Range::to(5, 5),
         _ => Range::NONE,
     };
-    let range = claim.range.overridden(small);
-    Planned {
-        claim,
-        range,
-        kept: None,
-    }
-    .check_on(subject, &Run::for_tests())
-    .unwrap()
+    Planned::new(claim, small, true)?.check(subject, &Run::for_tests())
 }
 
 #[track_caller]
-fn assert_refuted(row: Row) {
-    assert_eq!(row.finding.status, Status::Refuted, "{row:?}");
-    assert!(row.counterexample.is_some());
+fn assert_refuted(claim: Claim, subject: &Subject) {
+    let row = attempt(claim, subject).unwrap();
+    assert!(row.is_refuted() && row.counterexample.is_some(), "{row:?}");
 }
 
 /// The same range holds for the real code, so it is the breakage that is caught.
 #[track_caller]
-fn refutes(ids: &[&str], broken: Subject) {
+fn refutes(ids: &[&str], breakage: impl FnOnce(&mut Subject)) {
+    let mut broken = Subject::REAL;
+    breakage(&mut broken);
     for id in ids {
-        let sound = row(claim(id), &Subject::REAL);
-        assert!(
-            matches!(sound.finding.status, Status::Confirmed | Status::Vacuous),
-            "{sound:?}"
-        );
-        assert_refuted(row(claim(id), &broken));
+        let sound = attempt(claim(id), &Subject::REAL).unwrap();
+        assert!(sound.finding.cases > 0 && !sound.is_refuted(), "{sound:?}");
+        assert_refuted(claim(id), &broken);
     }
 }
 
@@ -61,13 +56,7 @@ fn a_function_that_moves_too_many_is_refuted() {
             row.rotate_left(tasks.iter().sum::<u32>() as usize % tasks.len());
         })
     };
-    refutes(
-        &["sorted-cost"],
-        Subject {
-            build,
-            ..Subject::REAL
-        },
-    );
+    refutes(&["sorted-cost"], |broken| broken.build = build);
 }
 
 #[test]
@@ -86,15 +75,15 @@ fn a_function_that_leaves_a_worker_idle_is_refuted() {
         "upper-bound-up-to",
         "explicit-bound",
         "explicit-bound-up-to",
-        "embedding-lower",
     ];
-    refutes(
-        &ids,
-        Subject {
-            build,
-            ..Subject::REAL
-        },
-    );
+    refutes(&ids, |broken| broken.build = build);
+    // Theorem 4 speaks only of functions that are fully assigning.
+    let idle = Subject {
+        build,
+        ..Subject::REAL
+    };
+    let refusal = attempt(claim("embedding-lower"), &idle).unwrap_err();
+    assert!(refusal.to_string().contains("not fully assigning"));
 }
 
 #[test]
@@ -107,13 +96,7 @@ fn a_round_that_matches_in_order_is_refuted() {
             .zip(unmatched.elements.drain(..count))
             .for_each(|(worker, element)| matched(worker, element));
     }
-    refutes(
-        &["round-cost"],
-        Subject {
-            round: zip,
-            ..Subject::REAL
-        },
-    );
+    refutes(&["round-cost"], |broken| broken.round = zip);
 }
 
 #[test]
@@ -132,56 +115,30 @@ fn a_round_that_looks_at_the_whole_input_is_refuted() {
         "explicit-assigns",
         "active-bins",
     ];
-    refutes(
-        &ids,
-        Subject {
-            round: fickle,
-            ..Subject::REAL
-        },
-    );
+    refutes(&ids, |broken| broken.round = fickle);
 }
 
 #[test]
 fn workers_who_ignore_their_preferences_are_refuted() {
-    refutes(
-        &["move-chance"],
-        Subject {
-            choose: |_, _| (),
-            ..Subject::REAL
-        },
-    );
+    refutes(&["move-chance"], |broken| broken.choose = |_, _| ());
     let fickle = |elements: &mut [u64], _: &[Vec<u8>]| {
         elements.rotate_left(elements.iter().sum::<u64>() as usize % elements.len())
     };
-    refutes(
-        &["remainders"],
-        Subject {
-            choose: fickle,
-            ..Subject::REAL
-        },
-    );
+    refutes(&["remainders"], |broken| broken.choose = fickle);
 }
 
 #[test]
 fn a_disperser_with_one_seed_is_refuted() {
-    refutes(
-        &["disperser-property", "disperser-collisions"],
-        Subject {
-            place: |family, _, items, bins| family.place(0, items, bins),
-            ..Subject::REAL
-        },
-    );
+    refutes(&["disperser-property", "disperser-collisions"], |broken| {
+        broken.place = |family, _, items, bins| family.place(0, items, bins)
+    });
 }
 
 #[test]
 fn a_reduction_that_forgets_the_tasks_is_refuted() {
-    refutes(
-        &["multiset-reduction"],
-        Subject {
-            elements: |problem, _| (0..problem.w().into()).collect(),
-            ..Subject::REAL
-        },
-    );
+    refutes(&["multiset-reduction"], |broken| {
+        broken.elements = |problem, _| (0..problem.w().into()).collect()
+    });
 }
 
 #[test]
@@ -191,25 +148,15 @@ fn a_wrong_count_and_a_wrong_colouring_are_refuted() {
             .counts()?
             .pairs)
     };
-    refutes(
-        &["pair-counts"],
-        Subject {
-            pairs,
-            ..Subject::REAL
-        },
-    );
-    refutes(
-        &["clique-cost"],
-        Subject {
-            colour: |_| Some(Vec::new()),
-            ..Subject::REAL
-        },
-    );
+    refutes(&["pair-counts"], |broken| broken.pairs = pairs);
+    refutes(&["clique-cost"], |broken| {
+        broken.colour = |_| Some(Vec::new())
+    });
 }
 
 #[test]
 fn overstated_constants_are_refuted() {
-    let overstated: [(&str, Check); 6] = [
+    let overstated: [(&str, Check); 7] = [
         ("ramsey-triangle", |scope| Ok(ramsey::triangles(scope, 5))),
         ("ramsey-triangle", |scope| Ok(ramsey::triangles(scope, 7))),
         ("shift-graphs", |scope| {
@@ -218,17 +165,14 @@ fn overstated_constants_are_refuted() {
         ("shift-graphs", |scope| {
             ramsey::shift_graphs(scope, &[(3, 2, 5)])
         }),
-        ("embedding-upper", |scope| {
-            embedding::upper(scope, |embedding| {
-                Ok(embedding::switching_cost(embedding)?.saturating_sub(1))
-            })
-        }),
+        ("embedding-lower", |scope| embedding::lower(scope, 1)),
+        ("embedding-upper", |scope| embedding::upper(scope, 3)),
         ("embedding-bound", |scope| {
             embedding::bound(scope, |_, _| Ok(1))
         }),
     ];
     for (id, check) in overstated {
-        assert_refuted(row(Claim { check, ..claim(id) }, &Subject::REAL));
+        assert_refuted(Claim { check, ..claim(id) }, &Subject::REAL);
     }
 }
 
@@ -245,29 +189,19 @@ fn overstated_bounds_on_the_optimum_are_refuted() {
         }),
     ];
     for (id, check) in overstated {
-        assert_refuted(row(Claim { check, ..claim(id) }, &Subject::REAL));
+        assert_refuted(Claim { check, ..claim(id) }, &Subject::REAL);
     }
 }
 
 #[test]
-fn a_row_that_was_not_named_keeps_a_range_it_can_finish() {
-    let planned = plan(&[], Range::to(7, 9)).unwrap();
-    let of = |id| {
-        planned
-            .iter()
-            .find(|planned| planned.claim.id == id)
-            .unwrap()
+fn half_a_proof_confirms_nothing() {
+    let check: Check = |scope| optimum::four_forced(scope, &optimum::PROOF[..700_000]);
+    let halved = Claim {
+        check,
+        ..claim("cost-four-forced")
     };
-    assert_eq!(
-        (of("sorted-cost").range, of("remainders").range),
-        (Range::to(7, 9), Range::to(3, 4))
-    );
-    assert!(
-        of("remainders")
-            .check(&Run::for_tests())
-            .unwrap()
-            .note
-            .unwrap()
-            .contains("default range is kept")
-    );
+    assert!(matches!(
+        attempt(halved, &Subject::REAL),
+        Err(Error::Internal(_))
+    ));
 }

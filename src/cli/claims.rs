@@ -1,5 +1,6 @@
 //! `claims`.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
 use anstyle::AnsiColor;
@@ -7,16 +8,31 @@ use clap::builder::PossibleValuesParser;
 use itertools::Itertools;
 use serde_json::json;
 
-use crate::claims::{self, CLAIMS, Planned, Range, Row, Status};
-use crate::cli::flags::resources::Resources;
-use crate::cli::flags::signing::SigningArgs;
-use crate::cli::output::{BOLD, Output, headline};
-use crate::cli::show::{counted, grouped};
-use crate::format::sha256;
-use crate::{Error, Result, Verdict};
+use super::flags::resources::Resources;
+use super::flags::signing::SigningArgs;
+use super::output::{BOLD, Output, headline, warn};
+use super::show::{counted, grouped};
+use crate::certificate::claims::certify_claims;
+use crate::claims::{About, Agenda, CLAIMS, Checked, Findings, Range, Status};
+use crate::format::shown;
+use crate::{Result, Verdict};
 
-const INDENT: usize = 14;
-const WIDTH: usize = 110;
+const WIDTH: usize = 80;
+const STATUSES: [Status; 4] = [
+    Status::Confirmed,
+    Status::Refuted,
+    Status::Vacuous,
+    Status::OutOfReach,
+];
+
+const AFTER_HELP: &str = "\
+Examples:
+  wta-verify claims
+  wta-verify claims --only round-cost
+  wta-verify claims --only last-round --w 7 --t 9 --seeds 10
+
+The exit status is 1 if a row is refuted, be it the paper's or this project's.
+Rows that are vacuous or out of reach do not count against it.";
 
 fn parameter() -> clap::builder::RangedI64ValueParser<u32> {
     clap::value_parser!(u32).range(1..=1024)
@@ -25,15 +41,15 @@ fn parameter() -> clap::builder::RangedI64ValueParser<u32> {
 /// Check the paper's bounds and lemmas, each on a finite range
 #[derive(clap::Args)]
 #[group(skip)]
-#[command(after_help = "Examples:
-  wta-verify claims
-  wta-verify claims --only last-round,halving --w 9 --t 12 --seeds 10
-
-The exit status is 1 if a row is refuted. Rows that are vacuous or out of reach do not count against it.")]
+#[command(after_help = AFTER_HELP)]
 pub(crate) struct Args {
-    /// Check only these rows
-    #[arg(long, value_name = "ID", value_delimiter = ',', value_parser = PossibleValuesParser::new(CLAIMS.map(|claim| claim.id)))]
+    /// Check only these rows, and show them in detail
+    #[arg(long, value_name = "ID", value_delimiter = ',')]
+    #[arg(value_parser = PossibleValuesParser::new(CLAIMS.map(|claim| claim.id)))]
     only: Vec<String>,
+    /// Show each row's statement, range, figures and notes
+    #[arg(long)]
+    details: bool,
     /// The most workers [default: each row's own]
     #[arg(long, value_parser = parameter())]
     w: Option<u32>,
@@ -54,171 +70,135 @@ pub(crate) struct Args {
     resources: Resources,
 }
 
-fn verdict_of<'a>(mut rows: impl Iterator<Item = &'a Row>, otherwise: Verdict) -> Verdict {
-    if rows.any(|row| row.finding.status == Status::Refuted) {
-        Verdict::Violated
-    } else {
-        otherwise
-    }
-}
-
 pub(super) fn run(args: Args) -> Result<Verdict> {
     let [w, t, bins, seeds] =
         [args.w, args.t, args.bins, args.seeds].map(Option::unwrap_or_default);
-    let plan = claims::plan(&args.only, Range { w, t, bins, seeds })?;
-    let run = args.resources.start(args.output)?;
-    let stem = if args.only.is_empty() && w + t + bins + seeds == 0 {
-        "claims".to_owned()
-    } else {
-        let ids = plan.iter().map(|planned| planned.claim.id).join(",");
-        format!(
-            "claims-{:.8}",
-            sha256(format!("{ids} {w} {t} {bins} {seeds}").as_bytes())
-        )
-    };
-    let destination = if plan.iter().any(Planned::is_certified) {
-        args.signing.signing().destination(&stem)?
-    } else {
-        None
-    };
-
-    run.progress.begin("rows", 0, plan.len() as u64);
-    let mut rows = Vec::new();
-    let checked = plan.iter().try_for_each(|planned| {
-        run.progress.remark(planned.claim.id);
-        rows.push(planned.check(&run)?);
-        run.progress.advance(1);
-        Ok(())
-    });
-    run.progress.end();
-    let unchecked = match checked {
-        Ok(()) | Err(Error::Stopped) => plan[rows.len()..]
-            .iter()
-            .map(|planned| planned.claim.id)
-            .collect_vec(),
-        Err(error) => return Err(error),
-    };
-
-    let verdict = verdict_of(
-        rows.iter(),
-        if unchecked.is_empty() {
-            Verdict::Holds
-        } else {
-            Verdict::Inconclusive
-        },
-    );
-    let destination = destination.filter(|_| unchecked.is_empty());
-    if let Some(destination) = &destination {
-        let certified = rows.iter().filter(|row| row.certified);
-        let findings = certified.clone().map(|row| &row.finding).collect_vec();
-        destination.write(
-            "claims",
-            &json!({"claims": findings, "verdict": verdict_of(certified, Verdict::Holds)}),
-        )?;
+    let agenda = Agenda::new(&args.only, Range { w, t, bins, seeds })?;
+    let output = args.output;
+    agenda.warnings().iter().for_each(warn);
+    if args.details && (output.json || output.quiet) {
+        warn("--details has no effect with --json or --quiet");
     }
-    let written = destination
-        .as_ref()
-        .map(|destination| destination.path.to_string_lossy());
-    args.output.emit(&json!({"claims": rows, "unchecked": unchecked, "verdict": verdict, "certificate": written}), |text| {
-        summarise(text, &rows, &unchecked, verdict)?;
-        rows.iter().try_for_each(|row| describe(text, row))?;
-        written.as_ref().map_or(Ok(()), |path| writeln!(text, "\ncertificate: {path}"))
+    let run = args.resources.start(output)?;
+    let (findings, written) = certify_claims(&agenda, &args.signing.signing(), &run)?;
+
+    let mut json = json!(findings);
+    let counts = |about| BTreeMap::from(STATUSES.map(|is| (is, count(&findings, about, is))));
+    json["counts"] = json!({"paper": counts(About::Paper), "project": counts(About::Project)});
+    json["certificate"] = json!(written.as_ref().map(|path| path.to_string_lossy()));
+    output.emit(&json, |text| {
+        report(text, &findings, args.details || !args.only.is_empty())?;
+        written.map_or(Ok(()), |path| {
+            writeln!(text, "\ncertificate: {}", shown(&path))
+        })
     })?;
-    Ok(verdict)
+    Ok(findings.verdict)
 }
 
-fn summarise(text: &mut String, rows: &[Row], unchecked: &[&str], verdict: Verdict) -> fmt::Result {
-    let with = |status| rows.iter().filter(move |row| row.finding.status == status);
-    let counts = [
-        Status::Confirmed,
-        Status::Refuted,
-        Status::Vacuous,
-        Status::OutOfReach,
-    ]
-    .map(|status| format!("{} {status}", with(status).count()));
-    writeln!(
-        text,
-        "{} {}: {}",
-        headline(verdict),
-        counted(rows.len() as u64, "statement"),
-        counts.join(", ")
-    )?;
-    let refuted = with(Status::Refuted).map(|row| row.finding.id).join(", ");
-    let conditional = rows
-        .iter()
-        .filter(|row| row.side_condition.is_some())
-        .map(|row| row.finding.id)
-        .join(", ");
-    for (label, ids) in [
-        ("refuted", refuted),
-        (
-            "checked with a side condition that the paper omits",
-            conditional,
+fn count(findings: &Findings, about: About, status: Status) -> usize {
+    let is_meant = |row: &&Checked| row.about == about && row.finding.status == status;
+    findings.claims.iter().filter(is_meant).count()
+}
+
+fn report(text: &mut String, findings: &Findings, details: bool) -> fmt::Result {
+    let (rows, headline) = (&findings.claims, headline(findings.verdict));
+    match [About::Paper, About::Project].map(|about| count(findings, about, Status::Refuted)) {
+        [0, 0] => writeln!(text, "{headline} no statement is refuted"),
+        [0, own] => writeln!(
+            text,
+            "{headline} {own} of this project's own statements failed, and none of the paper's"
         ),
-        ("stopped before", unchecked.join(", ")),
+        [paper, _] => writeln!(text, "{headline} {paper} of the paper's statements failed"),
+    }?;
+    field(text, "stopped before", &findings.unchecked.join(", "))?;
+
+    for (about, whose) in [
+        (About::Paper, "The paper's statements"),
+        (About::Project, "This project's statements"),
     ] {
-        field(text, 2, label, &ids)?;
+        let counts = STATUSES.map(|status| (count(findings, about, status), status));
+        let counts = counts.iter().filter(|(count, _)| *count > 0);
+        let counts = counts.map(|(n, status)| format!("{n} {status}")).join(", ");
+        if !counts.is_empty() {
+            writeln!(text, "\n{BOLD}{whose}:{BOLD:#} {counts}")?;
+        }
+        for row in rows.iter().filter(|row| row.about == about) {
+            if details {
+                describe(text, row)?;
+            } else {
+                line(text, row)?;
+            }
+        }
+    }
+    if !details && !rows.is_empty() {
+        let marked = rows.iter().any(|row| row.side_condition.is_some());
+        let key = if marked {
+            "* has a side condition. "
+        } else {
+            ""
+        };
+        writeln!(
+            text,
+            "\n{key}--only ID or --details shows what was checked."
+        )?;
     }
     Ok(())
 }
 
-fn describe(text: &mut String, row: &Row) -> fmt::Result {
-    let finding = &row.finding;
-    let colour = match finding.status {
+fn line(text: &mut String, row: &Checked) -> fmt::Result {
+    let (status, source) = (row.finding.status, row.source);
+    let colour = match status {
         Status::Confirmed => AnsiColor::Green,
         Status::Refuted => AnsiColor::Red,
         Status::Vacuous => AnsiColor::Yellow,
         Status::OutOfReach => AnsiColor::Cyan,
     };
     let style = colour.on_default().bold();
-    writeln!(
-        text,
-        "\n{style}{:<INDENT$}{style:#}{BOLD}{}{BOLD:#} ({})",
-        finding.status, finding.id, row.source
-    )?;
-    wrapped(text, INDENT, row.statement)?;
-    let counterexample = row
-        .counterexample
-        .as_ref()
-        .map(|first| format!("{first} (the first of {})", grouped(finding.failures)));
+    let mark = row.side_condition.map_or("", |_| "*");
+    let name = format!("{}{mark}", row.finding.id);
+    write!(text, "  {style}{status:<12}{style:#} {name:<20} {source}")?;
+    match row.finding.cases {
+        0 => writeln!(text),
+        cases => {
+            let room = WIDTH - 37 - source.len();
+            writeln!(text, " {:>room$}", counted(cases, "case"))
+        }
+    }
+}
+
+fn describe(text: &mut String, row: &Checked) -> fmt::Result {
+    let finding = &row.finding;
+    writeln!(text)?;
+    line(text, row)?;
+    let first = |first| format!("{first} (the first of {})", grouped(finding.failures));
+    let counterexample = row.counterexample.as_ref().map(first);
     let vacuous = (finding.status == Status::Vacuous).then_some(
         "the bound is nowhere below the trivial one on this range, so this confirms nothing",
     );
     [
+        ("statement", Some(row.statement)),
         ("checked", row.checked.as_deref()),
         ("figures", Some(&finding.figures.to_string())),
         ("counterexample", counterexample.as_deref()),
         ("vacuous", vacuous),
         ("side condition", row.side_condition),
+        ("note", row.note.as_deref()),
         ("first exception", row.exception.as_deref()),
-        (
-            if finding.status == Status::OutOfReach {
-                "reason"
-            } else {
-                "note"
-            },
-            row.note.as_deref(),
-        ),
     ]
     .into_iter()
-    .try_for_each(|(label, value)| field(text, INDENT, label, value.unwrap_or_default()))
+    .try_for_each(|(label, value)| field(text, label, value.unwrap_or_default()))
 }
 
-fn field(text: &mut String, indent: usize, label: &str, value: &str) -> fmt::Result {
-    if value.is_empty() {
-        Ok(())
-    } else {
-        wrapped(text, indent, &format!("{label}: {value}"))
+/// A wrapped paragraph, whose later lines hang a little further in. An empty one is left out.
+fn field(text: &mut String, label: &str, words: &str) -> fmt::Result {
+    if words.is_empty() {
+        return Ok(());
     }
-}
-
-/// Later lines hang a little further in.
-fn wrapped(text: &mut String, indent: usize, words: &str) -> fmt::Result {
-    let mut line = " ".repeat(indent - 1);
+    let mut line = format!("    {label}:");
     for word in words.split(' ') {
         if line.len() + 1 + word.len() > WIDTH {
             writeln!(text, "{line}")?;
-            line = " ".repeat(indent + 1);
+            line = " ".repeat(5);
         }
         write!(line, " {word}")?;
     }

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::count::{Count, Worked, number, whole};
-use super::scope::{Scope, balls_to_bins, build, explicit, choose, sweep};
+use super::scope::{Scope, balls_to_bins, build, choose, explicit, sweep};
 use crate::fraction::Fraction;
 use crate::function::schedule::{self, Stage};
 use crate::function::{Construction, Element, Matching};

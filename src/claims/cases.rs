@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer};
 
 use crate::problem::Ratio;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Status {
     Confirmed,
@@ -37,7 +37,7 @@ pub(super) enum Fold {
 
 /// The cases in which a bound beats the trivial one.
 pub(super) const INFORMATIVE: (&str, Fold) = ("informative", Fold::Sum);
-/// The cases that need the side condition.
+/// The cases that need the side condition, or that a row of the project counts apart.
 pub(super) const EXCEPTIONS: (&str, Fold) = ("exceptions", Fold::Sum);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -59,7 +59,7 @@ impl From<Ratio> for Value {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Figures(Vec<(&'static str, Fold, Option<Value>)>);
 
 impl Serialize for Figures {
@@ -74,16 +74,16 @@ impl fmt::Display for Figures {
             .0
             .iter()
             .filter_map(|(name, _, value)| match (*value)? {
-                Value::Count(count) => Some(format!("{name} = {}", indicatif::HumanCount(count))),
+                Value::Count(count) => Some(format!("{name} = {}", grouped(count))),
                 Value::Fraction(ratio) => Some(format!("{name} = {ratio}")),
             });
         shown.format("; ").fmt(f)
     }
 }
 
-#[derive(Clone, Debug)]
-pub(super) struct Record {
-    pub cases: u64,
+#[derive(Default)]
+pub(super) struct Cases {
+    pub count: u64,
     pub failures: u64,
     pub figures: Figures,
     pub counterexample: Option<String>,
@@ -91,41 +91,29 @@ pub(super) struct Record {
     pub note: Option<String>,
 }
 
-impl Record {
+impl Cases {
     pub fn new(figures: &[(&'static str, Fold)]) -> Self {
-        let figures = Figures(
-            figures
-                .iter()
-                .map(|&(name, fold)| {
-                    (
-                        name,
-                        fold,
-                        matches!(fold, Fold::Sum).then_some(Value::Count(0)),
-                    )
-                })
-                .collect(),
-        );
+        let start = |&(name, fold)| {
+            let zero = matches!(fold, Fold::Sum).then_some(Value::Count(0));
+            (name, fold, zero)
+        };
         Self {
-            cases: 0,
-            failures: 0,
-            figures,
-            counterexample: None,
-            exception: None,
-            note: None,
+            figures: Figures(figures.iter().map(start).collect()),
+            ..Self::default()
         }
     }
 
     /// Counts a case. `describe` is asked only about the first that fails.
     #[inline]
     pub fn case(&mut self, holds: bool, describe: impl FnOnce() -> String) {
-        self.cases += 1;
+        self.count += 1;
         if !holds {
             self.failures += 1;
             self.counterexample.get_or_insert_with(describe);
         }
     }
 
-    /// Notes that a case needs the side condition.
+    /// Counts a case among the `exceptions` too.
     pub fn except(&mut self, describe: impl FnOnce() -> String) {
         self.put(EXCEPTIONS.0, 1);
         self.exception.get_or_insert_with(describe);
@@ -134,16 +122,9 @@ impl Record {
     /// Folds a value into a figure that the claim declares.
     pub fn put(&mut self, figure: &str, value: impl Into<Value>) {
         let value = value.into();
-        debug_assert!(
-            self.figures.0.iter().any(|&(name, ..)| name == figure),
-            "{figure} is not declared"
-        );
-        for (_, fold, held) in self
-            .figures
-            .0
-            .iter_mut()
-            .filter(|(name, ..)| *name == figure)
-        {
+        let declared = self.figures.0.iter_mut().find(|(name, ..)| *name == figure);
+        debug_assert!(declared.is_some(), "{figure} is not declared");
+        if let Some((_, fold, held)) = declared {
             *held = Some(match (*fold, *held, value) {
                 (Fold::Sum, Some(Value::Count(sum)), Value::Count(more)) => {
                     Value::Count(sum + more)
@@ -156,28 +137,38 @@ impl Record {
     }
 
     pub fn then(mut self, later: Self) -> Self {
-        self.cases += later.cases;
+        self.count += later.count;
         self.failures += later.failures;
         for (name, _, value) in later.figures.0 {
             value.into_iter().for_each(|value| self.put(name, value));
         }
         self.counterexample = self.counterexample.or(later.counterexample);
         self.exception = self.exception.or(later.exception);
-        self.note = self.note.or(later.note);
         self
     }
 
+    /// The figure of this name, if the claim declares it and it is a count.
+    pub fn counted(&self, figure: &str) -> Option<u64> {
+        self.figures.0.iter().find_map(|entry| match *entry {
+            (name, _, Some(Value::Count(count))) if name == figure => Some(count),
+            _ => None,
+        })
+    }
+
     pub fn status(&self) -> Status {
-        let uninformative = self
-            .figures
-            .0
-            .iter()
-            .any(|&(name, _, value)| name == INFORMATIVE.0 && value == Some(Value::Count(0)));
-        match (self.failures, self.cases) {
-            (1.., _) => Status::Refuted,
-            (_, 0) => Status::OutOfReach,
-            _ if uninformative => Status::Vacuous,
+        match (self.failures, self.count, self.counted(INFORMATIVE.0)) {
+            (1.., ..) => Status::Refuted,
+            (_, 0, _) => Status::OutOfReach,
+            (.., Some(0)) => Status::Vacuous,
             _ => Status::Confirmed,
         }
+    }
+}
+
+/// `1234567` as `1,234,567`.
+pub(super) fn grouped(count: u64) -> String {
+    match (count / 1000, count % 1000) {
+        (0, units) => units.to_string(),
+        (thousands, units) => format!("{},{units:03}", grouped(thousands)),
     }
 }
