@@ -30,7 +30,7 @@ pub(super) fn pair_counts(scope: Scope) -> Worked {
             // Without cores: a pair is a state, one of its numbers, and a larger one to put there.
             let pairs_from = |rank| {
                 let state = problem.states.unrank(rank);
-                let fits = |new: &u32| domain != Sets || !state.contains(new);
+                let fits = |new: &u32| domain.repeats() || !state.contains(new);
                 let larger = state.iter().dedup().flat_map(|old| old + 1..=problem.t);
                 larger.filter(fits).count() as u64
             };
@@ -38,7 +38,7 @@ pub(super) fn pair_counts(scope: Scope) -> Worked {
                 .into_par_iter()
                 .map(pairs_from)
                 .sum();
-            let few = domain == Sets && t == 2 * w && found <= 2_u64.saturating_pow(t as u32);
+            let few = !domain.repeats() && t == 2 * w && found <= 2_u64.saturating_pow(t as u32);
             count += Count::case(found != problem.pairs || (few && t >= 6)).marked_if(few && t < 6);
             total += found;
         }

@@ -94,14 +94,8 @@ pub(crate) fn check(
     }
 
     let proved = Proved {
-        kind: Kind::Claims,
         holds: verdict == Recorded::Holds,
-        w: None,
-        t: None,
-        domain: None,
-        lower: None,
-        upper: None,
-        summary: summary(&rows),
+        ..Proved::new(Kind::Claims, summary(&rows))
     };
     let (ranges, recomputed) = (rows.len(), picked.len());
     let share = recomputed as f64 / ranges as f64;

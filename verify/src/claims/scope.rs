@@ -49,8 +49,7 @@ impl Scope {
         domain: Domain,
         steps: impl Fn(u64, u64) -> f64,
     ) -> Result<Vec<(u64, u64)>, Rejection> {
-        let sizes =
-            iproduct!(1..=self.w, 1..=self.t).filter(|(w, t)| domain != Domain::Sets || w <= t);
+        let sizes = iproduct!(1..=self.w, 1..=self.t).filter(|(w, t)| domain.repeats() || w <= t);
         afford(sizes.clone().map(|(w, t)| steps(w, t) * self.seeds as f64))?;
         Ok(sizes.collect())
     }

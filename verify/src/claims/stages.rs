@@ -129,10 +129,7 @@ pub(super) fn bound(scope: Scope, name: fn(u64) -> FunctionName, domain: Domain)
     let (mut count, mut least_bound) = (Count::default(), u64::MAX);
     for (w, t) in scope.swept_sizes(domain)? {
         let problem = Problem::new(w, t, domain)?;
-        let trivial = match domain {
-            Domain::Multisets | Domain::Sets => w.min(t - 1),
-            Domain::UpTo => w.min(t),
-        };
+        let (_, trivial) = crate::bounds::trivial((w, t, domain));
         for name in (0..scope.seeds).map(name) {
             let bound = 4 * Construction::new(&name, w, t, domain)?.rounds();
             let found = sweep(&build(&name, &problem)?);
