@@ -5,7 +5,7 @@ mod tabulate;
 
 use std::path::PathBuf;
 
-use crate::certificate::{Destination, Signer};
+use crate::certificate::{self, Destination, Signer};
 use crate::function::Function;
 use crate::run::{DEFAULT_MEMORY, Run};
 use crate::{Construction, Error, Problem, Report, Result, sweep};
@@ -165,7 +165,8 @@ impl Verifier {
         };
         let report = sweep::verify(&function, self.max_cost, &run)?;
         if let Some(destination) = destination {
-            destination.write_sweep(&function.describe(destination.folder(), &run)?, &report)?;
+            let function = function.describe(destination.folder(), &run)?;
+            certificate::sweep::write(&destination, &function, &report)?;
         }
         Ok(report)
     }
@@ -178,7 +179,7 @@ impl Verifier {
             std::env::var("WTA_VERIFY_PASSWORD").map_err(|_| {
                 Error::Input(format!(
                     "the key {} needs a password; set WTA_VERIFY_PASSWORD",
-                    key.display()
+                    crate::format::shown(key)
                 ))
             })
         };

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use minisign::{KeyPair, PublicKey, SecretKey};
 
-use crate::format::atomic;
+use crate::format::{atomic, shown};
 use crate::{Error, Result};
 
 const SECRET_KEY_BYTES: usize = 158;
@@ -28,7 +28,7 @@ impl Signer {
             .and_then(|file| file.take(4096).read_to_end(&mut bytes))
             .map_err(Error::io("read the key", path))?;
         let unusable = |why: &dyn std::fmt::Display| {
-            Error::Input(format!("cannot use the key {}: {why}", path.display()))
+            Error::Input(format!("cannot use the key {}: {why}", shown(path)))
         };
         let line = String::from_utf8_lossy(&bytes)
             .lines()
@@ -128,7 +128,7 @@ fn write_new(path: &Path, text: &str, mode: u32) -> Result<bool> {
         .and_then(|()| file.as_file().sync_all())
         .map_err(Error::io("write", path))?;
     match file.persist_noclobber(path) {
-        Ok(_) => Ok(true),
+        Ok(_) => atomic::sync_folder(path).map(|()| true),
         Err(failure) if failure.error.kind() == ErrorKind::AlreadyExists => Ok(false),
         Err(failure) => Err(Error::io("write", path)(failure.error)),
     }

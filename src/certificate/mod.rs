@@ -1,27 +1,39 @@
 //! Writing and signing certificates. Checking them is the business of `verify/`.
 
+pub(crate) mod checkpoint;
 #[cfg(feature = "cli")]
 pub(crate) mod claims;
+#[cfg(feature = "cli")]
+pub(crate) mod cliques;
 mod description;
 #[cfg(feature = "cli")]
 pub(crate) mod distortion;
+#[cfg(feature = "cli")]
+mod gather;
+mod identity;
 pub(crate) mod key;
 pub(crate) mod membership;
 #[cfg(feature = "cli")]
+pub(crate) mod merge;
+#[cfg(feature = "cli")]
 pub(crate) mod optimum;
+pub(crate) mod part;
+#[cfg(feature = "cli")]
+pub(crate) mod pass;
 mod signing;
+pub(crate) mod sweep;
 
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 pub(crate) use description::Description;
+pub(crate) use identity::Identity;
 pub(crate) use key::Signer;
 use serde::Serialize;
 pub(crate) use signing::Signing;
 
+use crate::Result;
 use crate::format::{atomic, to_json};
-use crate::sweep::Summary;
-use crate::{Report, Result};
 
 pub(crate) const FORMAT: u32 = 1;
 
@@ -62,6 +74,11 @@ impl Destination {
 
     /// Writes the fields of `body` under the common header, and the signature beside them.
     pub fn write(&self, kind: &str, body: &impl Serialize) -> Result<()> {
+        self.write_remarking(kind, body, "")
+    }
+
+    /// `remark` joins the signature's trusted comment, which is for what is no part of the claim.
+    fn write_remarking(&self, kind: &str, body: &impl Serialize, remark: &str) -> Result<()> {
         let bytes = to_json(&Envelope {
             format: FORMAT,
             kind,
@@ -72,35 +89,14 @@ impl Destination {
             .elapsed()
             .map_or(0, |since| since.as_secs());
         let comment = format!(
-            "timestamp:{now}\tprogram:wta-verify {}",
+            "timestamp:{now}\tprogram:wta-verify {}{remark}",
             env!("CARGO_PKG_VERSION")
         );
         let signature_path = signature_path(&self.path);
-        // Both are on disk before either replaces an older pair.
-        let signature = atomic::stage(
-            &signature_path,
-            self.signer.sign(&bytes, &comment)?.as_bytes(),
-        )?;
-        atomic::commit(atomic::stage(&self.path, &bytes)?, &self.path)?;
-        atomic::commit(signature, &signature_path)
-    }
-
-    /// `report` must be of a whole sweep.
-    pub fn write_sweep(&self, function: &Description, report: &Report) -> Result<()> {
-        #[derive(Serialize)]
-        struct Body<'a> {
-            function: &'a Description,
-            #[serde(flatten)]
-            report: &'a Report,
-            ranges: &'a [Summary],
-        }
-        self.write(
-            "sweep",
-            &Body {
-                function,
-                report,
-                ranges: &report.ranges,
-            },
-        )
+        let signature = self.signer.sign(&bytes, &comment)?;
+        atomic::write_together([
+            (&self.path, &bytes),
+            (&signature_path, signature.as_bytes()),
+        ])
     }
 }

@@ -1,4 +1,4 @@
-//! How a job ended, and the part of its report that all jobs share.
+//! The part of a report that all passes share.
 
 use std::fmt::{self, Write};
 use std::path::Path;
@@ -6,70 +6,51 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::output::Output;
-use crate::certificate::Destination;
-use crate::job::{Identity, Shard, Tally};
-use crate::{Result, Verdict};
+use crate::Result;
+use crate::certificate::pass::Ending;
+use crate::format::shown;
+use crate::job::Coverage;
 
-/// How much of a job a tally covers.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Coverage {
-    Whole,
-    /// The job ended early by its own choice, having found what it sought.
-    Settled,
-    /// All of one shard.
-    Part(Shard),
-    /// This share of the job, or of its shard.
-    Stopped(f64),
-}
-
-/// All that is known when a job ends, besides its tally.
-pub(super) struct Ending<'a> {
-    pub job: &'a Identity,
-    pub coverage: Coverage,
-    /// Where the certificate goes. It is `None` unless the coverage is whole or settled.
-    pub destination: Option<&'a Destination>,
-    /// The certificate or the part.
-    pub written: Option<&'a Path>,
-    pub checkpoint: Option<&'a Path>,
-    pub output: Output,
-}
-
-/// A tally that can be reported without its function, as `merge` must.
-pub(super) trait Conclude: Tally {
-    /// The kind of its certificate.
-    const KIND: &str;
-
-    /// Writes the certificate if there is a destination, and then calls [`Ending::emit`].
-    fn conclude(self, ending: &Ending) -> Result<Verdict>;
-}
-
-impl Ending<'_> {
+impl Ending {
     /// Prints a result, adding the function, the coverage and the files.
-    pub fn emit(
+    pub(super) fn emit(
         &self,
+        output: Output,
         mut json: Value,
         for_people: impl FnOnce(&mut String) -> fmt::Result,
     ) -> Result<()> {
         json["function"] = json!(self.job.function);
-        json["certificate"] = json!(self.written.map(Path::to_string_lossy));
+        json["certificate"] = json!(self.written.as_deref().map(Path::to_string_lossy));
+        if !self.names.is_empty() {
+            json["task_names"] = json!(self.names);
+        }
+        if self.program.is_some() {
+            json["memoryless"] = json!("sampled");
+        }
         match self.coverage {
             Coverage::Whole | Coverage::Settled => {}
             Coverage::Part(shard) => json["shard"] = json!(shard),
-            Coverage::Stopped(share) => json["covered"] = json!(share),
+            Coverage::Stopped(share) | Coverage::FailedFast(share) => {
+                json["covered"] = json!(share)
+            }
         }
-        self.output.emit(&json, |text| {
+        let [written, checkpoint] =
+            [&self.written, &self.checkpoint].map(|path| path.as_deref().map(shown));
+        output.emit(&json, |text| {
             for_people(text)?;
-            match (self.coverage, self.written, self.checkpoint) {
+            match (self.coverage, written, checkpoint) {
                 (Coverage::Part(_), Some(path), _) => writeln!(
                     text,
-                    "\npart: {} (join all the parts with `wta-verify merge`)",
-                    path.display()
+                    "\npart: {path}\n  join all the parts with `wta-verify merge`"
                 ),
-                (_, Some(path), _) => writeln!(text, "\ncertificate: {}", path.display()),
+                (_, Some(path), _) => writeln!(text, "\ncertificate: {path}"),
+                (Coverage::FailedFast(_), ..) => writeln!(
+                    text,
+                    "\nno certificate; --fail-fast ended the run at this violation"
+                ),
                 (Coverage::Stopped(_), _, Some(path)) => writeln!(
                     text,
-                    "\nno certificate; the same command resumes from {}",
-                    path.display()
+                    "\nno certificate; the same command resumes from {path}"
                 ),
                 (Coverage::Stopped(_), _, None) => writeln!(
                     text,

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display};
 use std::io::{self, Write};
+use std::os::fd::AsFd;
 use std::path::Path;
 
 use anstyle::{AnsiColor, Style};
@@ -41,7 +42,7 @@ impl Output {
         }
         let mut text = String::new();
         for_people(&mut text).map_err(|cause| Error::Internal(cause.to_string()))?;
-        printed(anstream::stdout().write_all(text.as_bytes()))
+        printed(anstream::stdout().write_all(wrapped(text, io::stdout()).as_bytes()))
     }
 
     /// A remark on standard error.
@@ -50,6 +51,22 @@ impl Output {
             to_stderr(format_args!("{BOLD}note:{BOLD:#} {}", lines(text)));
         }
     }
+}
+
+/// On a terminal, breaks long lines between words. In a pipe they stay whole, for `grep`.
+fn wrapped(text: String, stream: impl AsFd) -> String {
+    let Some((terminal_size::Width(columns), _)) = terminal_size::terminal_size_of(stream) else {
+        return text;
+    };
+    let wrap = |line: &str| {
+        let indent = " ".repeat(line.len() - line.trim_start().len() + 2);
+        let options = textwrap::Options::new(columns.into())
+            .subsequent_indent(&indent)
+            .break_words(false)
+            .word_splitter(textwrap::WordSplitter::NoHyphenation);
+        textwrap::fill(line, options)
+    };
+    text.split('\n').map(wrap).join("\n")
 }
 
 /// Judges a write to standard output. A reader that has seen enough does not change the verdict.
@@ -65,7 +82,7 @@ pub(super) fn printed(written: io::Result<()>) -> Result<()> {
 pub(super) fn to_stderr(line: impl Display) {
     // There is nowhere left to report a failure.
     anstream::stderr()
-        .write_all(format!("{line}\n").as_bytes())
+        .write_all(wrapped(format!("{line}\n"), io::stderr()).as_bytes())
         .ok();
 }
 
@@ -119,7 +136,7 @@ pub(super) fn cut_short(given: &clap::ArgMatches, verdict: Verdict, error: &Erro
         json["not_memoryless"] =
             serde_json::json!({"tasks": tasks, "first": first, "second": second});
     }
-    let line = format!("{} {error}", headline(verdict));
+    let line = format!("{} {}", headline(verdict), lines(error));
     // A command without --json prints data, which this line must not join.
     if given
         .try_get_one::<bool>("json")

@@ -5,10 +5,17 @@ use std::fmt::{self, Write};
 use itertools::Itertools;
 
 use super::output::MARKED;
+use crate::format::printable;
+pub(super) use crate::job::percent;
 use crate::{Assigned, Pair};
+use textwrap::core::display_width as width;
 
 /// Longer lists are cut; `--json` has them whole.
-const MOST_COLUMNS: usize = 32;
+const COLUMNS: usize = 80;
+/// Past this many workers, a pair shows only those that move.
+const MOST_WORKERS: usize = 32;
+/// A longer state shows how often each task occurs.
+const LISTED: usize = 16;
 const BAR_WIDTH: u128 = 40;
 
 /// `1234567` as `1,234,567`.
@@ -25,104 +32,139 @@ pub(super) fn counted(number: u64, noun: &str) -> String {
     )
 }
 
-/// Rounded down, so that unfinished work never reads as 100%.
-pub(super) fn percent(share: f64) -> String {
-    format!("{:.2}%", (share * 1e4).floor() / 100.0)
+/// `items` on one line of at most `room` columns. Those that do not fit are left off.
+fn cut(items: impl Iterator<Item = String>, separator: &str, room: usize) -> String {
+    let mut line = String::new();
+    for item in items {
+        if !line.is_empty() {
+            if width(&line) + separator.len() + width(&item) + " ...".len() > room {
+                return line + " ...";
+            }
+            line += separator;
+        }
+        line += &item;
+    }
+    line
 }
 
-fn cut(items: impl ExactSizeIterator<Item = impl fmt::Display>, separator: &str) -> String {
-    let more = if items.len() > MOST_COLUMNS {
-        " ..."
-    } else {
-        ""
-    };
-    format!("{}{more}", items.take(MOST_COLUMNS).format(separator))
-}
-
-/// `{1, 1, 4}`, or `{1 x900, 4 x100}` for a long one.
 pub(super) fn state(tasks: &[u32]) -> String {
-    if tasks.len() <= MOST_COLUMNS / 2 {
-        return format!("{{{}}}", tasks.iter().format(", "));
-    }
-    let runs = tasks.chunk_by(|a, b| a == b).map(|run| {
-        if run.len() == 1 {
-            run[0].to_string()
-        } else {
-            format!("{} x{}", run[0], run.len())
-        }
-    });
-    format!("{{{}}}", cut(runs.collect_vec().iter(), ", "))
+    Names(&[]).state(tasks)
 }
 
-/// The two assignments as rows, with the workers that move marked.
-pub(super) fn pair(text: &mut String, Pair { from, to }: &Pair) -> fmt::Result {
-    let w = from.assignment.len();
-    let moved = |&worker: &usize| from.assignment[worker] != to.assignment[worker];
-    let columns = (0..w)
-        .filter(|worker| w <= MOST_COLUMNS || moved(worker))
-        .take(MOST_COLUMNS)
-        .collect_vec();
-    let widest = columns
-        .iter()
-        .map(|&worker| {
-            from.assignment[worker]
-                .max(to.assignment[worker])
-                .max(worker as u32 + 1)
-        })
-        .max();
-    let width = widest.unwrap_or(0).to_string().len() + 1;
-    let row = |cell: &dyn Fn(usize) -> String| columns.iter().map(|&worker| cell(worker)).join(" ");
-
-    write!(
-        text,
-        "  worker {}",
-        row(&|worker| format!("{:>width$}", worker + 1))
-    )?;
-    writeln!(
-        text,
-        "{}",
-        if columns.len() < w {
-            format!("   ({} of {w} workers shown)", columns.len())
-        } else {
-            String::new()
-        }
-    )?;
-    for (name, side) in [("from", from), ("to", to)] {
-        let cell = |worker: usize| {
-            let style = if moved(&worker) {
-                MARKED
-            } else {
-                anstyle::Style::new()
-            };
-            format!("{style}{:>width$}{style:#}", side.assignment[worker])
-        };
-        writeln!(
-            text,
-            "  {name:<6} {}   state {}",
-            row(&cell),
-            state(&side.tasks)
-        )?;
-    }
-    writeln!(
-        text,
-        "  moved  {}",
-        row(&|worker| format!("{:>width$}", if moved(&worker) { "^" } else { "" })).trim_end()
-    )
+pub(super) fn pair(text: &mut String, pair: &Pair) -> fmt::Result {
+    Names(&[]).pair(text, pair)
 }
 
-/// A state that is not fully assigned, and what is wrong with it.
 pub(super) fn failure(text: &mut String, failing: &Assigned) -> fmt::Result {
-    writeln!(text, "  state       {}", state(&failing.tasks))?;
-    writeln!(
-        text,
-        "  assignment  {}",
-        cut(failing.assignment.iter(), " ")
-    )?;
-    writeln!(
-        text,
-        "  fault       {}",
-        failing.fault().unwrap_or_default()
-    )
+    Names(&[]).failure(text, failing)
+}
+
+/// What the user calls tasks 1..=t. Any other task goes by its number.
+#[derive(Clone, Copy)]
+pub(super) struct Names<'a>(pub &'a [String]);
+
+impl Names<'_> {
+    pub fn task(self, task: u32) -> String {
+        let name = (task as usize)
+            .checked_sub(1)
+            .and_then(|place| self.0.get(place));
+        name.map_or_else(|| task.to_string(), printable)
+    }
+
+    /// `{1, 1, 4}`, or `{1 x900, 4 x100}` for a long one.
+    pub fn state(self, tasks: &[u32]) -> String {
+        let run = |run: &[u32]| match run {
+            [task] => self.task(*task),
+            _ => format!("{} x{}", self.task(run[0]), run.len()),
+        };
+        let longest_run = if tasks.len() <= LISTED {
+            1
+        } else {
+            tasks.len()
+        };
+        let runs = tasks
+            .chunk_by(|a, b| a == b)
+            .flat_map(|same| same.chunks(longest_run));
+        format!(
+            "{{{}}}",
+            cut(runs.map(run), ", ", COLUMNS - "  state       {}".len())
+        )
+    }
+
+    /// The two assignments as rows, with the workers that move marked.
+    pub fn pair(self, text: &mut String, Pair { from, to }: &Pair) -> fmt::Result {
+        let w = from.assignment.len();
+        let moved = |worker: usize| from.assignment[worker] != to.assignment[worker];
+        let cells = |worker: usize| {
+            let [from, to] = [from, to].map(|side| self.task(side.assignment[worker]));
+            let mark = if moved(worker) { "^" } else { "" };
+            [(worker + 1).to_string(), from, to, mark.to_owned()]
+        };
+        let shown = (0..w).filter(|&worker| w <= MOST_WORKERS || moved(worker));
+        let columns = shown
+            .take(MOST_WORKERS)
+            .map(|worker| (moved(worker), cells(worker)))
+            .collect_vec();
+        let widest = columns
+            .iter()
+            .flat_map(|(_, cells)| cells)
+            .map(|cell| width(cell))
+            .max();
+        let each = widest.unwrap_or(0).max(2) + 1;
+        let states = [from, to].map(|side| self.state(&side.tasks));
+        let room = COLUMNS - "  worker".len();
+        let beside = states
+            .iter()
+            .all(|state| each * columns.len() + "   state ".len() + width(state) <= room);
+
+        for (number, block) in columns.chunks((room / each).max(1)).enumerate() {
+            if number > 0 {
+                writeln!(text)?;
+            }
+            for (row, label) in ["worker", "from", "to", "moved"].into_iter().enumerate() {
+                let mut line = format!("  {label:<6}");
+                for (moved, cells) in block {
+                    let style = if *moved && matches!(row, 1 | 2) {
+                        MARKED
+                    } else {
+                        anstyle::Style::new()
+                    };
+                    write!(
+                        line,
+                        "{:1$}{style}{2}{style:#}",
+                        "",
+                        each - width(&cells[row]),
+                        cells[row]
+                    )?;
+                }
+                if beside && matches!(row, 1 | 2) {
+                    write!(line, "   state {}", states[row - 1])?;
+                }
+                writeln!(text, "{}", line.trim_end())?;
+            }
+        }
+        if columns.len() < w {
+            writeln!(text, "  ({} of {w} workers shown)", columns.len())?;
+        }
+        if !beside {
+            writeln!(
+                text,
+                "  from state  {}\n  to state    {}",
+                states[0], states[1]
+            )?;
+        }
+        Ok(())
+    }
+
+    /// A state that is not fully assigned, and what is wrong with it.
+    pub fn failure(self, text: &mut String, failing: &Assigned) -> fmt::Result {
+        let assignment = failing.assignment.iter().map(|&task| self.task(task));
+        let room = COLUMNS - "  assignment  ".len();
+        let fault = failing.fault_naming(|task| self.task(task));
+        writeln!(text, "  state       {}", self.state(&failing.tasks))?;
+        writeln!(text, "  assignment  {}", cut(assignment, " ", room))?;
+        writeln!(text, "  fault       {}", fault.unwrap_or_default())
+    }
 }
 
 /// A bar for each cost from the least that occurs to the greatest.

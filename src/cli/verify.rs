@@ -2,14 +2,16 @@
 
 use std::fmt::{self, Write};
 
-use super::ending::{Conclude, Coverage, Ending};
-use super::output::{Output, headline};
-use super::show::{self, counted, grouped};
-use crate::cli::flags::function::FunctionArgs;
-use crate::cli::flags::long::{Long, Work};
-use crate::cli::flags::resources::Resources;
-use crate::cli::flags::signing::SigningArgs;
-use crate::sweep::{Findings, Sweep};
+use super::dry_run;
+use super::flags::function::FunctionArgs;
+use super::flags::long::Long;
+use super::flags::resources::Resources;
+use super::flags::signing::SigningArgs;
+use super::output::{Output, headline, warn};
+use super::show::{self, Names, counted, grouped};
+use crate::certificate::pass::Ending;
+use crate::certificate::{Description, sweep};
+use crate::job::Coverage;
 use crate::{Domain, Problem, Report, Result, Verdict};
 
 #[derive(clap::Args)]
@@ -20,6 +22,9 @@ pub(super) struct Args {
     /// Fail if any change of one task moves more than K workers
     #[arg(long, value_name = "K")]
     max_cost: Option<u32>,
+    /// End at the first violation, with no certificate
+    #[arg(long)]
+    fail_fast: bool,
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
@@ -30,48 +35,42 @@ pub(super) struct Args {
     long: Long,
 }
 
-pub(super) fn run(mut args: Args) -> Result<Verdict> {
+pub(super) fn run(args: Args) -> Result<Verdict> {
     let run = args.resources.start(args.output)?;
-    let function = args.long.load(
-        &args.function,
-        Domain::Multisets,
-        &args.signing.signing(),
-        &run,
-    )?;
-    let work = Work {
-        job: &Sweep::new(&function, &run)?,
-        function: &function,
-        max_cost: args.max_cost,
-        run: &run,
-    };
-    args.long.run(work, &args.signing.signing(), args.output)
+    let pass = args
+        .long
+        .pass(args.function.source(Domain::Multisets)?, &args.signing);
+    if args.long.dry_run {
+        return dry_run::of_pass(sweep::estimate(&pass, &run)?, args.output);
+    }
+    print(
+        sweep::verify(&pass, args.max_cost, args.fail_fast, &run)?,
+        args.output,
+    )
 }
 
-impl Conclude for Findings {
-    const KIND: &str = "sweep";
-
-    fn conclude(self, ending: &Ending) -> Result<Verdict> {
-        let (problem, max_cost) = (ending.job.problem()?, ending.job.max_cost);
-        let report = match ending.coverage {
-            Coverage::Whole => Report::whole(problem, self, max_cost)?,
-            coverage => Report::partial(
-                problem,
-                self,
-                max_cost,
-                matches!(coverage, Coverage::Part(_)),
-            )?,
-        };
-        if let Some(destination) = ending.destination {
-            destination.write_sweep(&ending.job.function, &report)?;
-        }
-        let mut json = serde_json::json!(report);
-        if ending.coverage != Coverage::Whole && report.failure.is_none() {
-            // Not known: states that were not seen may fail.
-            json["fully_assigning"] = serde_json::Value::Null;
-        }
-        ending.emit(json, |text| describe(text, &report, problem, ending))?;
-        Ok(report.verdict)
+pub(super) fn print((report, ending): (Report, Ending), output: Output) -> Result<Verdict> {
+    let (problem, mut json) = (ending.job.problem()?, serde_json::json!(report));
+    if ending.coverage != Coverage::Whole && report.failure.is_none() {
+        // Not known: states that were not seen may fail.
+        json["fully_assigning"] = serde_json::Value::Null;
     }
+    ending.emit(output, json, |text| {
+        describe(text, &report, problem, &ending)
+    })?;
+    if problem.counts()?.pairs == 0 {
+        warn(format_args!(
+            "{problem} has one state and no pairs, so no switching cost was tested"
+        ));
+    }
+    let is_own = matches!(ending.job.function, Description::Table { .. });
+    if is_own && report.failing_states > report.states / 4 * 3 + 1 {
+        output.note(
+            "nearly every state is not fully assigned. If the function is told which backends are live \
+             and chooses the loads itself, as a load balancer does, use `wta-verify membership`",
+        );
+    }
+    Ok(report.verdict)
 }
 
 /// What follows the verdict on the first line.
@@ -117,16 +116,12 @@ fn describe(text: &mut String, report: &Report, problem: Problem, ending: &Endin
         counted(report.states, "state"),
         counted(report.pairs, "pair"),
     );
-    let (formula, bound) = match report.domain {
-        Domain::UpTo => ("min(w, t)", report.w.min(report.t)),
-        Domain::Multisets | Domain::Sets => ("min(w, t-1)", report.w.min(report.t - 1)),
-    };
     let (checked, cost) = match ending.coverage {
         Coverage::Whole => (
             format!("all {states} and {pairs} checked"),
             "switching cost",
         ),
-        Coverage::Stopped(share) => (
+        Coverage::Stopped(share) | Coverage::FailedFast(share) => (
             format!(
                 "{states} and {pairs} checked, {} of the work",
                 show::percent(share)
@@ -141,8 +136,9 @@ fn describe(text: &mut String, report: &Report, problem: Problem, ending: &Endin
     writeln!(text, "  {problem}: {checked}")?;
     writeln!(
         text,
-        "  {cost} {}; trivial bound {formula} = {bound}",
-        report.switching_cost
+        "  {cost} {}; trivial bound {}",
+        report.switching_cost,
+        problem.trivial_bound()
     )?;
 
     if let Some(failure) = &report.failure {
@@ -151,7 +147,7 @@ fn describe(text: &mut String, report: &Report, problem: Problem, ending: &Endin
             "\nfirst failing state of {}:",
             grouped(report.failing_states)
         )?;
-        show::failure(text, failure)?;
+        Names(&ending.names).failure(text, failure)?;
     }
     if let Some(witness) = &report.witness {
         writeln!(
@@ -159,7 +155,7 @@ fn describe(text: &mut String, report: &Report, problem: Problem, ending: &Endin
             "\nwitness: this change of one task moves {}",
             counted(witness.cost().into(), "worker")
         )?;
-        show::pair(text, witness)?;
+        Names(&ending.names).pair(text, witness)?;
         writeln!(text)?;
     }
     show::histogram(text, &report.histogram)

@@ -1,11 +1,13 @@
 //! Files that appear whole or not at all.
 
 use std::fs;
-use std::io::Write;
+use std::io::{ErrorKind, Write};
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use super::shown;
 use crate::{Error, Result};
 
 /// The folder that `path` lies in.
@@ -29,7 +31,7 @@ pub(crate) fn same_file(a: &Path, b: &Path) -> bool {
 pub(crate) fn spare(input: Option<&Path>, out: Option<&Path>) -> Result<()> {
     match input.zip(out) {
         Some((input, path)) if path.exists() && same_file(input, path) => Err(Error::Input(
-            format!("cannot write {}: it is being read", path.display()),
+            format!("cannot write {}: it is being read", shown(path)),
         )),
         _ => Ok(()),
     }
@@ -39,8 +41,7 @@ pub(crate) fn spare(input: Option<&Path>, out: Option<&Path>) -> Result<()> {
 pub(crate) fn temporary(folder: &Path, mode: u32) -> Result<NamedTempFile> {
     let mut builder = tempfile::Builder::new();
     builder.prefix(".wta-");
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(mode));
+    builder.permissions(PermissionsExt::from_mode(mode));
     // The cause alone: tempfile adds a random name that means nothing to the user.
     builder
         .tempfile_in(folder)
@@ -49,12 +50,7 @@ pub(crate) fn temporary(folder: &Path, mode: u32) -> Result<NamedTempFile> {
 
 /// Refuses a path that is not ours to replace: a folder, a device, or a key.
 fn replaceable(path: &Path) -> Result<()> {
-    let refuse = |why: &str| {
-        Err(Error::Input(format!(
-            "cannot write {}: {why}",
-            path.display()
-        )))
-    };
+    let refuse = |why: &str| Err(Error::Input(format!("cannot write {}: {why}", shown(path))));
     match fs::metadata(path) {
         Ok(found) if !found.is_file() => refuse("it is not a regular file"),
         Ok(found)
@@ -101,6 +97,12 @@ pub(crate) fn probe_place(given: &Path, input: Option<&Path>) -> Result<()> {
 /// The bytes on disk beside `path`, ready for [`commit`].
 pub(crate) fn stage(path: &Path, bytes: &[u8]) -> Result<NamedTempFile> {
     replaceable(path)?;
+    if !folder_of(path).exists() {
+        return Err(Error::Input(format!(
+            "cannot write in the folder {}: it does not exist",
+            shown(folder_of(path))
+        )));
+    }
     let file = temporary(folder_of(path), 0o666)?;
     file.as_file()
         .write_all(bytes)
@@ -108,15 +110,46 @@ pub(crate) fn stage(path: &Path, bytes: &[u8]) -> Result<NamedTempFile> {
     Ok(file)
 }
 
+/// Waits until the names in the folder of `path` are on disk. Without that a power cut can undo a rename.
+pub(crate) fn sync_folder(path: &Path) -> Result<()> {
+    use ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+    match fs::File::open(folder_of(path)).and_then(|folder| folder.sync_all()) {
+        // Some file systems cannot sync a folder, and a folder that takes files need not be readable.
+        Err(cause) if matches!(cause.kind(), InvalidInput | PermissionDenied | Unsupported) => {
+            Ok(())
+        }
+        synced => synced.map_err(Error::io("write", path)),
+    }
+}
+
+/// Every file is on disk before the first is put in place. They lie in one folder.
+fn commit_together(files: Vec<(NamedTempFile, &Path)>) -> Result<()> {
+    for (file, path) in &files {
+        file.as_file()
+            .sync_all()
+            .map_err(Error::io("write", path))?;
+    }
+    let mut last = None;
+    for (file, path) in files {
+        file.persist(path)
+            .map_err(|failure| Error::io("write", path)(failure.error))?;
+        last = Some(path);
+    }
+    last.map_or(Ok(()), sync_folder)
+}
+
 pub(crate) fn commit(file: NamedTempFile, path: &Path) -> Result<()> {
-    file.as_file()
-        .sync_all()
-        .map_err(Error::io("write", path))?;
-    file.persist(path)
-        .map(drop)
-        .map_err(|failure| Error::io("write", path)(failure.error))
+    commit_together(vec![(file, path)])
+}
+
+/// For files in one folder that are no use apart.
+pub(crate) fn write_together<const N: usize>(files: [(&Path, &[u8]); N]) -> Result<()> {
+    let staged = files
+        .into_iter()
+        .map(|(path, bytes)| Ok((stage(path, bytes)?, path)));
+    commit_together(staged.collect::<Result<_>>()?)
 }
 
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    commit(stage(path, bytes)?, path)
+    write_together([(path, bytes)])
 }

@@ -10,6 +10,8 @@ mod source;
 #[cfg(feature = "cli")]
 pub(crate) mod table;
 #[cfg(feature = "cli")]
+pub(crate) mod text;
+#[cfg(feature = "cli")]
 pub(crate) mod vectors;
 
 pub(crate) use attachment::{Attachment, Staged, sha256, sha256_of_file};

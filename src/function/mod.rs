@@ -57,7 +57,6 @@ impl Function {
     }
 
     /// What the user calls tasks 1..=t, or nothing if they go by number.
-    #[allow(dead_code)]
     pub fn names(&self) -> &[String] {
         match self {
             Self::Construction(_) => &[],

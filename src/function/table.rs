@@ -134,8 +134,14 @@ impl Draft {
         Ok(())
     }
 
-    /// Holds every row to its state, so that no source of rows has to be trusted.
     pub fn finish(self, run: &Run) -> Table {
+        let mut run = run.clone();
+        (run.deadline, run.interrupted) = (None, Default::default());
+        self.into_table(&run).expect("nothing stops this run")
+    }
+
+    /// Holds every row to its state, so that no source of rows has to be trusted.
+    pub fn into_table(self, run: &Run) -> Result<Table> {
         const BLOCK: usize = 256;
         let Self {
             problem,
@@ -145,15 +151,17 @@ impl Draft {
         let states = problem.states().count();
         let mut failing = FixedBitSet::with_capacity(states as usize);
         let bits = usize::BITS as usize;
+        // Rows between looks at the clock.
+        let glance = ((1 << 16) / problem.workers()).next_power_of_two();
         run.install(|| {
             failing
                 .as_mut_slice()
                 .par_chunks_mut(BLOCK)
                 .enumerate()
-                .for_each(|(block, words)| {
+                .try_for_each(|(block, words)| {
                     let first = (block * BLOCK * bits) as u64;
                     let (mut row, mut scratch) = (vec![0; problem.workers()], Vec::new());
-                    problem.states().each(
+                    problem.states().try_each(
                         first..states.min(first + (BLOCK * bits) as u64),
                         |rank, state| {
                             packed.get(rank, &mut row);
@@ -161,18 +169,23 @@ impl Draft {
                             words[at / bits] |=
                                 usize::from(!is_full(tasks_of(state), &row, &mut scratch))
                                     << (at % bits);
+                            if at & (glance - 1) == 0 {
+                                run.proceed()
+                            } else {
+                                Ok(())
+                            }
                         },
-                    );
-                });
-        });
+                    )
+                })
+        })?;
         let failing = (!failing.is_clear()).then_some(failing);
-        Table {
+        Ok(Table {
             problem,
             ranker,
             packed,
             failing,
             names: Vec::new(),
-        }
+        })
     }
 }
 
@@ -224,7 +237,7 @@ impl Table {
                 assign(tasks_of(state), &mut row);
                 draft.set(rank, &row, run)
             })?;
-        Ok(draft.finish(run))
+        draft.into_table(run)
     }
 }
 
@@ -248,7 +261,7 @@ mod tests {
         for (rank, row) in (0..).zip(&rows) {
             draft.set(rank, row, &run).unwrap();
         }
-        let (table, mut read) = (draft.finish(&run), vec![0; 23]);
+        let (table, mut read) = (draft.into_table(&run).unwrap(), vec![0; 23]);
         for (rank, row) in (0..).zip(&rows) {
             table.get(rank, &mut read);
             assert_eq!(&read, row);

@@ -1,8 +1,6 @@
 //! Work that can be cut anywhere: spread over threads, stopped, resumed and sharded.
 
-mod checkpoint;
-mod identity;
-pub(crate) mod part;
+mod estimate;
 mod shard;
 
 use std::collections::BTreeMap;
@@ -10,17 +8,16 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-pub(crate) use checkpoint::Checkpoint;
-pub(crate) use identity::Identity;
+pub(crate) use estimate::{Estimate, spread};
 use rayon::prelude::*;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-pub(crate) use shard::Shard;
+pub(crate) use shard::{Array, Shard};
 
 use crate::run::Run;
 use crate::{Assigned, Error, Result};
 
-/// What a stretch of units comes to. Checkpoints and parts store it, so its JSON is a file format.
+/// What a stretch of units comes to. Its JSON is stored in files, so it must not change.
 pub(crate) trait Tally: Default + Send + Serialize + DeserializeOwned {
     /// Adds the stretch that follows this one. The sum must not depend on where the cuts fell.
     fn append(&mut self, later: Self);
@@ -82,6 +79,26 @@ pub(crate) struct Prefix<T> {
     pub tally: T,
 }
 
+/// How much of a job a tally covers.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Coverage {
+    /// Every unit.
+    Whole,
+    /// The job ended early by its own choice, having found what it sought.
+    Settled,
+    /// All of one shard.
+    Part(Shard),
+    /// This share of the job, or of its shard.
+    Stopped(f64),
+    /// This share, at which it met a violation and was told to go no further.
+    FailedFast(f64),
+}
+
+/// A share of the work. It is rounded down, so that unfinished work never reads as 100%.
+pub(crate) fn percent(share: f64) -> String {
+    format!("{:.2}%", (share * 1e4).floor() / 100.0)
+}
+
 struct Ledger<T, F> {
     done: Prefix<T>,
     claimed: u64,
@@ -91,13 +108,13 @@ struct Ledger<T, F> {
 }
 
 /// Works from `done` towards `end`, and returns how far it came: short of `end` if the run was
-/// stopped or the job settled. `grown` sees the prefix each time it grows.
+/// stopped or the job settled. `grown` sees the prefix each time it grows, and says whether to go on.
 pub(crate) fn drive<J: Job>(
     job: &J,
     done: Prefix<J::Tally>,
     end: u64,
     run: &Run,
-    grown: impl FnMut(&Prefix<J::Tally>) -> Result<()> + Send,
+    grown: impl FnMut(&Prefix<J::Tally>) -> Result<bool> + Send,
 ) -> Result<Prefix<J::Tally>> {
     let halted = AtomicBool::new(job.settled(&done.tally));
     let ledger = Mutex::new(Ledger {
@@ -135,14 +152,13 @@ pub(crate) fn drive<J: Job>(
                     tally,
                 },
             );
-            while !job.settled(&done.tally)
+            while !halted.load(Ordering::Relaxed)
                 && let Some(later) = waiting.remove(&done.next)
             {
                 done.next = later.next;
                 done.tally.append(later.tally);
-                grown(done)?;
+                halted.fetch_or(!grown(done)? || job.settled(&done.tally), Ordering::Relaxed);
             }
-            halted.fetch_or(job.settled(&done.tally), Ordering::Relaxed);
         }
         Ok(())
     };
@@ -168,7 +184,7 @@ pub(crate) fn drive<J: Job>(
 pub(crate) fn complete<J: Job>(job: &J, run: &Run) -> Result<J::Tally> {
     let (unit, weight) = job.measure();
     run.progress.begin(unit, 0, job.units() * weight);
-    let done = drive(job, Prefix::default(), job.units(), run, |_| Ok(()));
+    let done = drive(job, Prefix::default(), job.units(), run, |_| Ok(true));
     run.progress.end();
     let done = done?;
     if done.next == job.units() || job.settled(&done.tally) {

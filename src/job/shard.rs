@@ -1,7 +1,9 @@
 //! One of N equal shares of a job, and how a scheduler's environment names it.
 
 use std::fmt;
+use std::num::ParseIntError;
 use std::ops::Range;
+use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
@@ -10,10 +12,19 @@ use crate::{Error, Result};
 const MAX_SHARDS: u64 = 1_000_000;
 
 /// Share `k` of `n`, counted from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Shard {
+#[derive(Clone, Copy, Debug, Eq, Serialize, Deserialize)]
+pub struct Shard {
     pub k: u64,
     pub n: u64,
+    /// The job array that it runs in, which serves only to word advice.
+    #[serde(skip)]
+    pub array: Option<Array>,
+}
+
+impl PartialEq for Shard {
+    fn eq(&self, other: &Self) -> bool {
+        (self.k, self.n) == (other.k, other.n)
+    }
 }
 
 impl fmt::Display for Shard {
@@ -31,7 +42,12 @@ impl Shard {
                 "shard {k}/{n}: K must be from 1 to N, and N at most {MAX_SHARDS}"
             )));
         }
-        Ok(Self { k, n })
+        Ok(Self { k, n, array: None })
+    }
+
+    /// The end of the names of its files.
+    pub fn suffix(self) -> String {
+        format!("-part{}of{}", self.k, self.n)
     }
 
     pub fn span(self, units: u64) -> Range<u64> {
@@ -46,42 +62,53 @@ impl Shard {
                 "--shard {text:?} is none of K/N, auto and auto:FIRST-LAST[:STEP]"
             ))
         };
-        let number = |text: &str| text.parse::<u32>().map(u64::from).map_err(|_| malformed());
         if let Some((k, n)) = text.split_once('/') {
-            return Self::new(number(k)?, number(n)?);
+            let (k, n) = number(k).ok().zip(number(n).ok()).ok_or_else(malformed)?;
+            return Self::new(k, n);
         }
         let array = match text.strip_prefix("auto:") {
-            Some(array) => {
-                let (range, step) = array.split_once(':').unwrap_or((array, "1"));
-                let (first, last) = range.split_once('-').ok_or_else(malformed)?;
-                Some(Array {
-                    first: number(first)?,
-                    last: number(last)?,
-                    step: number(step)?,
-                })
-            }
+            Some(array) => Some(array.parse().map_err(|_| malformed())?),
             None if text == "auto" => Array::submitted(environment)?,
             None => return Err(malformed()),
         };
         let task = array
-            .map(|array| array.place(required(environment, "SLURM_ARRAY_TASK_ID")?))
+            .map(|array: Array| array.place(required(environment, "SLURM_ARRAY_TASK_ID")?))
             .transpose()?;
-        match (task, rank(environment)?) {
-            (Some(task), Some(rank)) => Self::new((task.k - 1) * rank.n + rank.k, task.n * rank.n),
-            (Some(shard), None) | (None, Some(shard)) => Ok(shard),
-            (None, None) => Err(Error::Input("--shard auto found no Slurm job array, srun or mpirun in the environment; give K/N".into())),
-        }
+        const NO_LAUNCHER: &str =
+            "--shard auto found no Slurm job array, srun or mpirun in the environment; give K/N";
+        let shard = match (task, rank(environment)?) {
+            (Some(task), Some(rank)) => Self::new((task.k - 1) * rank.n + rank.k, task.n * rank.n)?,
+            (Some(shard), None) | (None, Some(shard)) => shard,
+            (None, None) => return Err(Error::Input(NO_LAUNCHER.into())),
+        };
+        Ok(Self { array, ..shard })
     }
+}
+
+fn number(text: &str) -> Result<u64, ParseIntError> {
+    text.parse::<u32>().map(u64::from)
 }
 
 fn required(environment: Environment, name: &str) -> Result<u64> {
     let text = environment(name)
         .ok_or_else(|| Error::Input(format!("--shard auto needs {name}, which is not set")))?;
-    text.parse::<u32>().map(u64::from).map_err(|_| {
+    number(&text).map_err(|_| {
         Error::Input(format!(
             "--shard auto: {name} is {text:?}, which is not a count"
         ))
     })
+}
+
+/// False in a batch script, which has a step's variables too if it was submitted from inside one.
+/// Only the title of the daemon that started the task tells the two apart.
+fn is_in_step(environment: Environment) -> bool {
+    let read = |pid: &str, file: &str| std::fs::read_to_string(format!("/proc/{pid}/{file}")).ok();
+    let title = || {
+        let status = read(&environment("SLURM_TASK_PID")?, "status")?;
+        let parent = status.lines().find_map(|line| line.strip_prefix("PPid:"))?;
+        read(parent.trim(), "cmdline")
+    };
+    !title().is_some_and(|title| title.contains(".batch]"))
 }
 
 /// This process's place among those that one launcher started.
@@ -95,6 +122,7 @@ fn rank(environment: Environment) -> Result<Option<Shard>> {
     ]
     .into_iter()
     .find(|(_, size)| environment(size).is_some())
+    .filter(|(rank, _)| *rank != "SLURM_PROCID" || is_in_step(environment))
     .map(|(rank, size)| {
         Shard::new(
             required(environment, rank)? + 1,
@@ -105,14 +133,46 @@ fn rank(environment: Environment) -> Result<Option<Shard>> {
 }
 
 /// The indices of a whole job array.
-#[derive(Clone, Copy)]
-struct Array {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Array {
     first: u64,
     last: u64,
     step: u64,
 }
 
+/// `FIRST-LAST[:STEP]`, as `sbatch --array` takes it.
+impl fmt::Display for Array {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}-{}", self.first, self.last)?;
+        if self.step == 1 {
+            Ok(())
+        } else {
+            write!(f, ":{}", self.step)
+        }
+    }
+}
+
+impl FromStr for Array {
+    type Err = ParseIntError;
+
+    fn from_str(text: &str) -> Result<Self, ParseIntError> {
+        let (range, step) = text.split_once(':').unwrap_or((text, "1"));
+        let (first, last) = range.split_once('-').unwrap_or((range, ""));
+        Ok(Self {
+            first: number(first)?,
+            last: number(last)?,
+            step: number(step)?,
+        })
+    }
+}
+
 impl Array {
+    /// The index of the task that does `shard`. Each task does equally many shards.
+    pub fn index_of(self, shard: Shard) -> Option<u64> {
+        let each = shard.n.checked_div(self.count()?)?;
+        Some(self.first + (shard.k - 1).checked_div(each)? * self.step)
+    }
+
     /// The running array, unless it looks like a few indices of a larger one.
     fn submitted(environment: Environment) -> Result<Option<Self>> {
         if environment("SLURM_ARRAY_TASK_ID").is_none() {

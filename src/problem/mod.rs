@@ -36,6 +36,24 @@ pub enum Domain {
     UpTo,
 }
 
+impl Domain {
+    /// Whether a state may hold a task twice.
+    pub(crate) fn repeats(self) -> bool {
+        match self {
+            Self::Multisets | Self::UpTo => true,
+            Self::Sets => false,
+        }
+    }
+
+    /// Whether a state may have fewer than w tasks, which leaves workers idle.
+    pub(crate) fn has_idle(self) -> bool {
+        match self {
+            Self::Multisets | Self::Sets => false,
+            Self::UpTo => true,
+        }
+    }
+}
+
 impl fmt::Display for Domain {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
@@ -62,7 +80,7 @@ impl Problem {
                 "w and t must be at least 1, but w = {w} and t = {t}"
             )));
         }
-        if domain == Domain::Sets && w > t {
+        if !domain.repeats() && w > t {
             return Err(Error::Input(format!(
                 "there is no set of w = {w} tasks out of t = {t}; on sets, t must be at least w"
             )));
@@ -96,10 +114,10 @@ impl Problem {
 
     /// How many elements one task has.
     pub(crate) fn copies(self) -> u64 {
-        if self.domain == Domain::Sets {
-            1
-        } else {
+        if self.domain.repeats() {
             self.w.into()
+        } else {
+            1
         }
     }
 
@@ -155,7 +173,7 @@ impl Problem {
                 place += 1;
             }
             state[place] = added;
-            if self.domain != Domain::Sets || place == 0 || core[place - 1] != added {
+            if self.domain.repeats() || place == 0 || core[place - 1] != added {
                 visit(&state);
             }
         }
@@ -171,9 +189,8 @@ impl Problem {
                 place + 1
             )));
         }
-        if tasks.len() > self.workers() || (domain != Domain::UpTo && tasks.len() < self.workers())
-        {
-            let needed = if domain == Domain::UpTo {
+        if tasks.len() > self.workers() || (!domain.has_idle() && tasks.len() < self.workers()) {
+            let needed = if domain.has_idle() {
                 "at most"
             } else {
                 "exactly"
@@ -186,7 +203,7 @@ impl Problem {
         let mut tasks = tasks.to_vec();
         tasks.sort_unstable();
         match tasks.windows(2).find(|two| two[0] == two[1]) {
-            Some(two) if domain == Domain::Sets => Err(Error::Input(format!(
+            Some(two) if !domain.repeats() => Err(Error::Input(format!(
                 "task {} is repeated, and the domain is sets",
                 two[0]
             ))),

@@ -25,9 +25,9 @@ impl Order {
     pub(super) fn new(length: usize, t: u32, domain: Domain) -> Self {
         Self {
             length,
-            least: (domain != Domain::UpTo).into(),
+            least: (!domain.has_idle()).into(),
             greatest: t,
-            gap: (domain == Domain::Sets).into(),
+            gap: (!domain.repeats()).into(),
         }
     }
 

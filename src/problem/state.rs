@@ -52,6 +52,11 @@ pub(crate) fn is_full(tasks: &[u32], assignment: &[u32], scratch: &mut Vec<u32>)
 impl Assigned {
     /// What keeps this assignment from being full, in words.
     pub(crate) fn fault(&self) -> Option<String> {
+        self.fault_naming(|task| task.to_string())
+    }
+
+    /// [`Self::fault`], with the tasks called as `name` says.
+    pub(crate) fn fault_naming(&self, name: impl Fn(u32) -> String) -> Option<String> {
         let mut unheld = std::collections::BTreeMap::<u32, usize>::new();
         for &task in &self.tasks {
             *unheld.entry(task).or_default() += 1;
@@ -62,21 +67,21 @@ impl Assigned {
             let fault = match unheld.get_mut(&task) {
                 _ if task == 0 && !takes_part => continue,
                 _ if task == 0 => "is idle".to_owned(),
-                None => format!("holds task {task}, which is not in the state"),
-                Some(0) => format!("holds one copy too many of task {task}"),
+                None => format!("holds task {}, which is not in the state", name(task)),
+                Some(0) => format!("holds one copy too many of task {}", name(task)),
                 Some(copies) => {
                     *copies -= 1;
                     if takes_part {
                         continue;
                     }
-                    format!("holds task {task}, but should be idle")
+                    format!("holds task {}, but should be idle", name(task))
                 }
             };
             first.get_or_insert_with(|| format!("worker {worker} {fault}"));
         }
         let missing = unheld.iter().find(|&(_, &copies)| copies > 0);
         first.map(|first| match missing {
-            Some((task, _)) => format!("{first}, and task {task} lacks a worker"),
+            Some((&task, _)) => format!("{first}, and task {} lacks a worker", name(task)),
             None => first,
         })
     }

@@ -2,6 +2,7 @@
 
 mod kernel;
 mod plain;
+mod probe;
 mod report;
 mod summary;
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::summary::{Findings, Summary, range_length};
-use crate::job::Tally;
+use crate::job::{Coverage, Tally};
 use crate::problem::binomial;
 use crate::{Assigned, Domain, Error, Pair, Problem, Result, Verdict};
 
@@ -67,26 +67,25 @@ impl Report {
         Ok(report)
     }
 
-    /// Figures for a run that was stopped, or for a `finished` shard.
-    pub(crate) fn partial(
+    /// The report on findings that may be of less than the whole.
+    pub(crate) fn covering(
+        coverage: Coverage,
         problem: Problem,
         findings: Findings,
         max_cost: Option<u32>,
-        finished: bool,
     ) -> Result<Self> {
-        let mut report = Self::new(
-            problem,
-            findings,
-            max_cost,
-            if finished {
-                Verdict::Part
-            } else {
+        let unless_violated = match coverage {
+            Coverage::Whole => return Self::whole(problem, findings, max_cost),
+            Coverage::Part(_) => Verdict::Part,
+            Coverage::Settled | Coverage::Stopped(_) | Coverage::FailedFast(_) => {
                 Verdict::Inconclusive
-            },
-        )?;
-        // Unseen states may fail.
-        report.fully_assigning = false;
-        Ok(report)
+            }
+        };
+        Ok(Self {
+            // Unseen states may fail.
+            fully_assigning: false,
+            ..Self::new(problem, findings, max_cost, unless_violated)?
+        })
     }
 
     fn new(

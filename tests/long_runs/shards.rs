@@ -249,7 +249,7 @@ fn a_table_travels_with_its_parts() {
     scratch
         .run("--table mine.csv --out ./mine.csv")
         .exits(2)
-        .says("the table being read");
+        .says("it is being read");
     for k in 1..=3 {
         scratch
             .run(&format!("--table mine.csv --shard {k}/3 --out parts/"))

@@ -10,36 +10,70 @@ use minisign::{PublicKey, SignatureBox};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Identity, Shard, Tally};
-use crate::Verdict;
-use crate::certificate::{FORMAT, signature_path};
+use super::identity::difference;
+use super::{Destination, FORMAT, signature_path};
+use crate::format::{printable, shown};
+use crate::job::{Array, Shard};
+use crate::{Error, Result, Verdict};
+use serde::de::DeserializeOwned;
 
 const MAX_BYTES: u64 = 1 << 28;
+/// In a trusted comment, what comes before the job array that the shard ran in.
+const ARRAY: &str = "\tarray:";
 
 /// The fields of kind `part`, after the common header.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Part<T> {
+pub(crate) struct Part<J, T> {
     pub verdict: Verdict,
-    pub job: Identity,
+    pub job: J,
     pub shard: Shard,
     pub tally: T,
+}
+
+impl Destination {
+    /// Refuses to put two shards in one file, as when every rank is given the same `--out`.
+    pub fn spare_other_shards(&self, job: &impl Serialize, shard: Shard) -> Result<()> {
+        match Signed::read(&self.path) {
+            Ok(Some(Signed { part, .. }))
+                if part.shard.n == shard.n
+                    && part.shard != shard
+                    && difference(&part.job, job).is_none() =>
+            {
+                Err(Error::Input(format!(
+                    "{} holds shard {} of this run; give each shard its own --out, or give them all a folder",
+                    shown(&self.path),
+                    part.shard
+                )))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn write_part(&self, part: &Part<impl Serialize, impl Serialize>) -> Result<()> {
+        self.spare_other_shards(&part.job, part.shard)?;
+        let remark = part
+            .shard
+            .array
+            .map_or(String::new(), |array| format!("{ARRAY}{array}"));
+        self.write_remarking("part", part, &remark)
+    }
 }
 
 /// A part whose signature is good.
 pub(crate) struct Signed {
     pub path: PathBuf,
     pub signer: String,
-    pub part: Part<Value>,
+    pub part: Part<Value, Value>,
 }
 
 fn read(path: &Path) -> Result<Vec<u8>, String> {
     let mut bytes = Vec::new();
     if path.exists() && !path.is_file() {
-        return Err(format!("{} is not a regular file", path.display()));
+        return Err(format!("{} is not a regular file", shown(path)));
     }
     File::open(path)
         .and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes))
-        .map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
+        .map_err(|cause| format!("cannot read {}: {cause}", shown(path)))?;
     Ok(bytes)
 }
 
@@ -52,18 +86,19 @@ impl Signed {
             kind: String,
             signer: String,
         }
-        let damaged = |cause: &dyn std::fmt::Display| {
-            format!("it is damaged: {}", cause.to_string().escape_debug())
-        };
+        let damaged =
+            |cause: &dyn std::fmt::Display| format!("it is damaged: {}", printable(cause));
         let bytes = read(path)?;
         let header: Header = serde_json::from_slice(&bytes).map_err(|cause| damaged(&cause))?;
         let key = PublicKey::from_base64(&header.signer)
             .map_err(|_| damaged(&"its signer is not a public key"))?;
-        SignatureBox::from_string(&String::from_utf8_lossy(&read(&signature_path(path))?))
-            .and_then(|signature| {
-                minisign::verify(&key, &signature, Cursor::new(&bytes), true, false, true)
-            })
-            .map_err(|_| damaged(&"its signature does not match"))?;
+        let comment =
+            SignatureBox::from_string(&String::from_utf8_lossy(&read(&signature_path(path))?))
+                .and_then(|signature| {
+                    minisign::verify(&key, &signature, Cursor::new(&bytes), true, false, true)?;
+                    signature.trusted_comment()
+                })
+                .map_err(|_| damaged(&"its signature does not match"))?;
         if header.format != FORMAT {
             return Err(format!(
                 "it has format {}, and this program reads format {FORMAT}",
@@ -73,8 +108,12 @@ impl Signed {
         if header.kind != "part" {
             return Ok(None);
         }
-        let part: Part<Value> = serde_json::from_slice(&bytes).map_err(|cause| damaged(&cause))?;
+        let mut part: Part<Value, Value> =
+            serde_json::from_slice(&bytes).map_err(|cause| damaged(&cause))?;
         Shard::new(part.shard.k, part.shard.n).map_err(|cause| damaged(&cause))?;
+        part.shard.array = comment
+            .split_once(ARRAY)
+            .and_then(|(_, array)| array.parse().ok());
         Ok(Some(Self {
             path: path.to_owned(),
             signer: header.signer,
@@ -85,8 +124,10 @@ impl Signed {
 
 /// The parts of one run, as they are gathered.
 pub(crate) struct Parts {
-    pub job: Identity,
+    pub job: Value,
     pub n: u64,
+    /// The job array that the shards ran in, if any part says so.
+    pub array: Option<Array>,
     pub first_path: PathBuf,
     /// The tally of each shard as text, which is far smaller than a tree. `None` where two parts disagree.
     by_shard: BTreeMap<u64, (PathBuf, Option<String>)>,
@@ -98,6 +139,7 @@ impl Parts {
         Self {
             job: signed.part.job.clone(),
             n: signed.part.shard.n,
+            array: None,
             first_path: signed.path.clone(),
             by_shard: BTreeMap::new(),
         }
@@ -107,12 +149,13 @@ impl Parts {
     pub fn add(&mut self, Signed { path, part, .. }: Signed) -> Result<(), String> {
         let other_split = (part.shard.n != self.n)
             .then(|| format!("number of shards is {}, not {}", part.shard.n, self.n));
-        if let Some(difference) = part.job.difference(&self.job).or(other_split) {
+        if let Some(difference) = difference(&part.job, &self.job).or(other_split) {
             return Err(format!(
                 "it is not from the same run as {}: its {difference}",
-                self.first_path.display()
+                shown(&self.first_path)
             ));
         }
+        self.array = self.array.or(part.shard.array);
         let tally = Some(part.tally.to_string());
         match self.by_shard.entry(part.shard.k) {
             Entry::Vacant(entry) => drop(entry.insert((path, tally))),
@@ -121,7 +164,7 @@ impl Parts {
                 entry.get_mut().1 = None;
                 return Err(format!(
                     "it disagrees with {} on shard {}",
-                    entry.get().0.display(),
+                    shown(&entry.get().0),
                     part.shard
                 ));
             }
@@ -144,17 +187,27 @@ impl Parts {
         self.by_shard.values().map(|(path, _)| path.as_path())
     }
 
-    /// The sum of the shards in order. None may be missing.
-    pub fn join<T: Tally>(&self) -> Result<T, String> {
-        (1..=self.n).try_fold(T::default(), |mut sum, k| {
+    /// The kind of certificate that the whole run ends in.
+    pub fn kind(&self) -> &str {
+        self.job["kind"].as_str().unwrap_or_default()
+    }
+
+    pub fn job<J: DeserializeOwned>(&self) -> Result<J> {
+        J::deserialize(&self.job).map_err(|cause| damaged_file(&self.first_path, &cause))
+    }
+
+    /// What each shard found, in order, with the file that says so. None may be missing.
+    pub fn tallies<T: DeserializeOwned>(&self) -> impl Iterator<Item = Result<(&Path, T)>> {
+        (1..=self.n).map(|k| {
             let Some((path, Some(tally))) = self.by_shard.get(&k) else {
-                return Err(format!("shard {k} is missing"));
+                return Err(Error::Input(format!("shard {k} is missing")));
             };
-            sum.append(
-                serde_json::from_str(tally)
-                    .map_err(|cause| format!("{} is damaged: {cause}", path.display()))?,
-            );
-            Ok(sum)
+            let tally = serde_json::from_str(tally).map_err(|cause| damaged_file(path, &cause))?;
+            Ok((path.as_path(), tally))
         })
     }
+}
+
+fn damaged_file(path: &Path, cause: &serde_json::Error) -> Error {
+    Error::Input(format!("{} is damaged: {}", shown(path), printable(cause)))
 }

@@ -1,20 +1,32 @@
 //! Finding a full set of parts, or saying all that is wrong with the files.
 
-use std::fmt::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use rayon::prelude::*;
 use wta_check::TrustedKeys;
 
-use super::Args;
-use crate::certificate::signature_path;
-use crate::job::part::{Parts, Signed};
+use super::part::{Parts, Signed};
+use super::signature_path;
+use crate::format::shown;
+use crate::job::{Array, Shard};
 use crate::run::Run;
 use crate::{Error, Result};
 
-/// Refused files that are named one by one.
-const MOST_LISTED: usize = 20;
+/// Why some files are not a whole run.
+#[derive(serde::Serialize)]
+pub struct Gaps {
+    /// Each file that was refused, with the reason.
+    pub refused: Vec<String>,
+    /// How many shards the run has, if any part was usable.
+    pub shards: Option<u64>,
+    /// The shards that have no good part.
+    pub run_again: Vec<u64>,
+    /// The indices in `array` that do those shards.
+    pub array_indices: Vec<u64>,
+    #[serde(skip)]
+    pub array: Option<Array>,
+}
 
 /// Each file, and whether it was named outright.
 fn files(paths: &[PathBuf]) -> Result<Vec<(PathBuf, bool)>> {
@@ -49,15 +61,17 @@ fn files(paths: &[PathBuf]) -> Result<Vec<(PathBuf, bool)>> {
     Ok(files)
 }
 
-/// A full set of parts, or an error that lists all that is wrong.
-pub(super) fn gather(args: &Args, run: &Run) -> Result<Parts> {
-    let trusted = args
-        .trust
-        .as_deref()
+/// A full set of parts, or all that is wrong.
+pub(super) fn gather(
+    paths: &[PathBuf],
+    trust: Option<&Path>,
+    run: &Run,
+) -> Result<Result<Parts, Gaps>> {
+    let trusted = trust
         .map(|path| TrustedKeys::read(path).map_err(Error::io("read", path)))
         .transpose()?;
-    let (mut parts, mut refusals) = (None, Vec::new());
-    for batch in files(&args.paths)?.chunks(64) {
+    let (mut parts, mut refused) = (None, Vec::new());
+    for batch in files(paths)?.chunks(64) {
         run.proceed()?;
         let read: Vec<_> = run.install(|| {
             batch
@@ -80,48 +94,22 @@ pub(super) fn gather(args: &Args, run: &Run) -> Result<Parts> {
                     parts.add(signed)
                 }
             });
-            refusals.extend(added.err().map(|why| format!("{}: {why}", path.display())));
+            refused.extend(added.err().map(|why| format!("{}: {why}", shown(path))));
         }
     }
-    let missing = parts.as_ref().map(Parts::missing).unwrap_or_default();
-    let shards = parts.as_ref().map(|parts| parts.n);
-    if let Some(parts) = parts.filter(|_| missing.is_empty() && refusals.is_empty()) {
-        return Ok(parts);
+    let run_again = parts.as_ref().map(Parts::missing).unwrap_or_default();
+    let (shards, array) = parts.as_ref().map(|parts| (parts.n, parts.array)).unzip();
+    if let Some(parts) = parts.filter(|_| run_again.is_empty() && refused.is_empty()) {
+        return Ok(Ok(parts));
     }
-
-    if args.output.json {
-        args.output.emit(
-            &serde_json::json!({"refused": refusals, "shards": shards, "run_again": missing}),
-            |_| Ok(()),
-        )?;
-    }
-    let mut message = "these parts do not make a whole run".to_owned();
-    for refusal in refusals.iter().take(MOST_LISTED) {
-        write!(message, "\n  {refusal}").ok();
-    }
-    if refusals.len() > MOST_LISTED {
-        write!(message, "\n  and {} more", refusals.len() - MOST_LISTED).ok();
-    }
-    Err(Error::Input(match shards {
-        None => message + "\n  no usable part was found",
-        Some(_) if missing.is_empty() => {
-            message + "\n  every shard has a good part, so remove the refused files"
-        }
-        Some(n) => format!(
-            "{message}\n  run these shards of {n} again: {}",
-            as_ranges(&missing)
-        ),
+    let array = array.flatten();
+    let index_of = |&k: &u64| array?.index_of(Shard::new(k, shards?).ok()?);
+    let array_indices = run_again.iter().filter_map(index_of).dedup().collect();
+    Ok(Err(Gaps {
+        refused,
+        shards,
+        run_again,
+        array_indices,
+        array,
     }))
-}
-
-/// `2,5-7`, as `sbatch --array` takes it.
-fn as_ranges(numbers: &[u64]) -> String {
-    let range = |run: &[u64]| {
-        if let [first, .., last] = run {
-            format!("{first}-{last}")
-        } else {
-            run[0].to_string()
-        }
-    };
-    numbers.chunk_by(|a, b| a + 1 == *b).map(range).join(",")
 }

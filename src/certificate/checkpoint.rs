@@ -2,16 +2,17 @@
 
 use std::fs::{self, File, TryLockError};
 use std::io::{ErrorKind, Read};
-use std::ops::Range;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Identity, Prefix, Shard, Tally};
+use super::identity::difference;
 use crate::format::atomic;
-use crate::format::sha256;
-use crate::function::Function;
+use crate::format::{sha256, shown};
+use crate::job::Shard;
 use crate::{Error, Result};
+use serde::de::DeserializeOwned;
 
 const MAGIC: &str = "wta-verify checkpoint ";
 const FORMAT: &str = "1";
@@ -26,47 +27,47 @@ struct Saved<I, P> {
 }
 
 /// A checkpoint that this process alone is using.
-pub(crate) struct Checkpoint {
+pub(crate) struct Checkpoint<J> {
     path: PathBuf,
-    job: Identity,
+    job: J,
     shard: Option<Shard>,
     _lock: Lock,
 }
 
-impl Checkpoint {
-    /// Takes the file, and returns the progress in it. A file that is refused is left as it is.
-    pub fn open<T: Tally>(
+impl<J: Serialize> Checkpoint<J> {
+    /// Takes the file, and returns the progress in it, if there is any yet. `confirm` may refuse that,
+    /// with a clause that starts with "it". A file that is refused is left as it is.
+    pub fn open<P: DeserializeOwned>(
         path: &Path,
-        job: &Identity,
-        function: &Function,
+        job: J,
         shard: Option<Shard>,
-        span: Range<u64>,
-    ) -> Result<(Self, Prefix<T>)> {
+        confirm: impl FnOnce(&P) -> Result<(), String>,
+    ) -> Result<(Self, Option<P>)> {
         atomic::probe(path)?;
         let checkpoint = Self {
             path: path.to_owned(),
-            job: job.clone(),
+            job,
             shard,
             _lock: Lock::take(path)?,
         };
         let mut bytes = Vec::new();
-        let done = match File::open(path).and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes)) {
-            Ok(_) => checkpoint.parse(&bytes, function, span).map_err(|why| {
-                Error::Input(format!("cannot resume from {}: {why}. It is left as it is; remove it, or name another file", path.display()))
-            })?,
-            Err(cause) if cause.kind() == ErrorKind::NotFound => Prefix { next: span.start, tally: T::default() },
-            Err(cause) => return Err(Error::io("read", path)(cause)),
+        match File::open(path).and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes)) {
+            Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok((checkpoint, None)),
+            read => read.map_err(Error::io("read", path))?,
         };
-        checkpoint.save(&done)?;
-        Ok((checkpoint, done))
+        match checkpoint
+            .parse(&bytes)
+            .and_then(|done| confirm(&done).map(|()| done))
+        {
+            Ok(done) => Ok((checkpoint, Some(done))),
+            Err(why) => Err(Error::Input(format!(
+                "cannot resume from {}: {why}. It is left as it is; remove it, or name another file",
+                shown(path)
+            ))),
+        }
     }
 
-    fn parse<T: Tally>(
-        &self,
-        bytes: &[u8],
-        function: &Function,
-        span: Range<u64>,
-    ) -> Result<Prefix<T>, String> {
+    fn parse<P: DeserializeOwned>(&self, bytes: &[u8]) -> Result<P, String> {
         let text = String::from_utf8_lossy(bytes);
         let text = text
             .strip_prefix(MAGIC)
@@ -84,9 +85,9 @@ impl Checkpoint {
             .filter(|(sum, body)| *sum == sha256(body.as_bytes()))
             .ok_or("it is damaged: its checksum is wrong")?;
         let damaged = |cause: serde_json::Error| format!("it is damaged: {cause}");
-        let saved: Saved<Identity, serde_json::Value> =
+        let saved: Saved<serde_json::Value, serde_json::Value> =
             serde_json::from_str(body).map_err(damaged)?;
-        if let Some(difference) = saved.job.difference(&self.job) {
+        if let Some(difference) = difference(&saved.job, &self.job) {
             return Err(format!("it belongs to another run, whose {difference}"));
         }
         if saved.shard != self.shard {
@@ -101,22 +102,10 @@ impl Checkpoint {
                 name(self.shard)
             ));
         }
-        let done: Prefix<T> = serde_json::from_value(saved.done).map_err(damaged)?;
-        if !(span.start..=span.end).contains(&done.next) {
-            return Err("it is damaged: its position is outside the run".into());
-        }
-        let assign = |tasks: &[u32]| {
-            Ok(function
-                .assigned(&function.problem().state(tasks)?)
-                .assignment)
-        };
-        done.tally
-            .confirm(assign)
-            .map_err(|why| format!("it {why}"))?;
-        Ok(done)
+        serde_json::from_value(saved.done).map_err(damaged)
     }
 
-    pub fn save<T: Tally>(&self, done: &Prefix<T>) -> Result<()> {
+    pub fn save(&self, done: &impl Serialize) -> Result<()> {
         let body = serde_json::to_string(&Saved {
             job: &self.job,
             shard: self.shard,
@@ -150,7 +139,7 @@ impl Lock {
             if let Err(TryLockError::WouldBlock) = file.try_lock() {
                 return Err(Error::Input(format!(
                     "the checkpoint {} is in use by another run",
-                    checkpoint.display()
+                    shown(checkpoint)
                 )));
             }
             // A run that just ended may have removed the file between our opening and locking it.
@@ -161,16 +150,9 @@ impl Lock {
     }
 }
 
-#[cfg(unix)]
 fn still_named(file: &File, path: &Path) -> bool {
-    use std::os::unix::fs::MetadataExt;
     file.metadata().map(|found| found.ino()).ok()
         == fs::metadata(path).map(|found| found.ino()).ok()
-}
-
-#[cfg(not(unix))]
-fn still_named(_: &File, path: &Path) -> bool {
-    path.exists()
 }
 
 impl Drop for Lock {
