@@ -16,7 +16,7 @@ pub enum Error {
     #[error("{0}")]
     Limit(String),
     /// A file could not be read or written.
-    #[error("cannot {action} {}: {source}", crate::format::shown(path))]
+    #[error("cannot {action} {}: {source}", shown(path))]
     #[non_exhaustive]
     Io {
         /// What was tried.
@@ -63,4 +63,24 @@ impl Error {
             source,
         }
     }
+}
+
+/// A user's text with its control characters escaped, so that it can neither steer a terminal
+/// nor start a line.
+pub(crate) fn printable(text: impl std::fmt::Display) -> String {
+    let mut escaped = String::new();
+    for c in text.to_string().chars() {
+        // The line and paragraph separators, and the marks that reverse the direction of text.
+        if c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+            escaped.extend(c.escape_default());
+        } else {
+            escaped.push(c);
+        }
+    }
+    escaped
+}
+
+/// [`printable`] for the name of a file.
+pub(crate) fn shown(path: &Path) -> String {
+    printable(path.display())
 }

@@ -118,6 +118,7 @@ impl Run {
 
     /// Runs `work` on this thread, and what it spawns on this run's. `work` may wait for that, so
     /// this thread must not be one of them.
+    #[allow(dead_code)]
     pub fn in_scope<'a, T>(&self, work: impl FnOnce(&rayon::Scope<'a>) -> T) -> T {
         self.pool.in_place_scope(work)
     }

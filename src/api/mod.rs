@@ -5,6 +5,9 @@ mod tabulate;
 
 use std::path::PathBuf;
 
+#[allow(unused_imports)]
+pub use membership::*;
+
 use crate::certificate::{self, Destination, Signer};
 use crate::function::Function;
 use crate::run::{DEFAULT_MEMORY, Run};
@@ -151,7 +154,7 @@ impl Verifier {
         problem.counts()?;
         let run = Run::new(self.threads, self.memory.unwrap_or(DEFAULT_MEMORY))?;
         let destination = self.destination()?;
-        let function = match function.construction(private::Token) {
+        let own = match function.construction(private::Token) {
             Some(construction) if construction.problem() == problem => {
                 Function::Construction(construction.clone())
             }
@@ -163,9 +166,20 @@ impl Verifier {
             }
             None => Function::Table(tabulate::table(problem, &function, &run)?),
         };
-        let report = sweep::verify(&function, self.max_cost, &run)?;
+        let report = sweep::verify(&own, self.max_cost, &run)?;
+        if let Function::Table(_) = own {
+            let witness = report
+                .witness
+                .iter()
+                .flat_map(|pair| [&pair.from, &pair.to]);
+            tabulate::confirm(
+                problem,
+                &function,
+                &witness.chain(&report.failure).collect::<Vec<_>>(),
+            )?;
+        }
         if let Some(destination) = destination {
-            let function = function.describe(destination.folder(), &run)?;
+            let function = own.describe(destination.folder(), &run)?;
             certificate::sweep::write(&destination, &function, &report)?;
         }
         Ok(report)

@@ -181,7 +181,9 @@ impl Pass {
             Source::Program(program, _) => Some(program.clone()),
             Source::Algo(..) | Source::Table(..) => None,
         };
-        let _ = (tally, run);
+        if let Some(program) = &program {
+            program.confirm(function.problem(), &tally.evidence(), run)?;
+        }
         Ok(Ending {
             names: function.names().to_vec(),
             program,

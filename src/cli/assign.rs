@@ -1,5 +1,6 @@
 //! `assign`.
 
+use std::collections::HashMap;
 use std::fmt::Write;
 use std::io::Read;
 use std::path::Path;
@@ -7,8 +8,11 @@ use std::path::Path;
 use itertools::Itertools;
 
 use super::output::{self, Output, headline};
+use super::show::Names;
 use crate::cli::flags::function::FunctionArgs;
 use crate::cli::flags::resources::Resources;
+use crate::function::Oracle;
+use crate::problem::MAX_WORKERS;
 use crate::{Assigned, Domain, Error, Result, Verdict};
 
 /// Room for the most workers, with the longest task numbers.
@@ -21,7 +25,7 @@ const MAX_LIST_BYTES: u64 = 1 << 24;
     after_help = "Example:\n  wta-verify assign --w 6 --t 10 --algo balls-to-bins --tasks 1,1,4,7,7,10"
 )]
 pub(super) struct Args {
-    /// The state, in any order; - reads it from standard input
+    /// The state, in any order, such as 1,1,4 or "{1 x2, 4}"; - reads it from standard input
     #[arg(long, value_name = "LIST")]
     tasks: String,
     #[command(flatten)]
@@ -32,7 +36,7 @@ pub(super) struct Args {
     resources: Resources,
 }
 
-fn read_tasks(given: String) -> Result<Vec<u32>> {
+fn read_list(given: String) -> Result<String> {
     let mut list = given;
     if list == "-" {
         list.clear();
@@ -46,32 +50,66 @@ fn read_tasks(given: String) -> Result<Vec<u32>> {
             ));
         }
     }
+    Ok(list)
+}
+
+/// Reads numbers or `names`, also in the form that reports print: `{1 x3, 4}`.
+fn parse_tasks(list: &str, names: &[String]) -> Result<Vec<u32>> {
+    let list = list.trim_start_matches('\u{feff}').trim();
+    let unwrap = |(open, close)| list.strip_prefix(open)?.strip_suffix(close);
+    let list = [('{', '}'), ('[', ']'), ('(', ')')]
+        .into_iter()
+        .find_map(unwrap)
+        .unwrap_or(list);
+    let numbers: HashMap<_, _> = names.iter().map(String::as_str).zip(1..).collect();
+    // A name may have spaces in it.
     let words = list
-        .trim_start_matches('\u{feff}')
-        .split(|c: char| c == ',' || c.is_whitespace())
-        .filter(|word| !word.is_empty());
-    words
-        .zip(1..)
-        .map(|(word, place)| {
-            word.parse().map_err(|_| {
-                Error::Input(format!(
+        .split(',')
+        .map(str::trim)
+        .flat_map(|item| match numbers.contains_key(item) {
+            true => vec![item],
+            false => item.split_whitespace().collect(),
+        });
+    let mut tasks = Vec::new();
+    for (word, place) in words.zip(1..) {
+        let copies = word
+            .strip_prefix('x')
+            .and_then(|copies| copies.parse::<u32>().ok());
+        match (
+            numbers.get(word).copied().or(word.parse().ok()),
+            copies,
+            tasks.last(),
+        ) {
+            (Some(task), ..) => tasks.push(task),
+            (_, Some(copies @ 1..), Some(&task))
+                if tasks.len() + copies as usize <= MAX_WORKERS as usize + 1 =>
+            {
+                tasks.resize(tasks.len() + copies as usize - 1, task);
+            }
+            _ => {
+                return Err(Error::Input(format!(
                     "--tasks: {word:.40?} (number {place} in the list) is not a task"
-                ))
-            })
-        })
-        .collect()
+                )));
+            }
+        }
+    }
+    Ok(tasks)
 }
 
 pub(super) fn run(args: Args) -> Result<Verdict> {
-    let tasks = read_tasks(args.tasks)?;
+    let list = read_list(args.tasks)?;
     let run = args.resources.start(args.output)?;
     let oracle = args.function.source(Domain::Multisets)?.oracle(&run)?;
-    let tasks = oracle.problem().state(&tasks)?;
+    let names = Names(match &oracle {
+        Oracle::AtHand(function) => function.names(),
+        Oracle::Program(..) => &[],
+    });
+    let tasks = oracle.problem().state(&parse_tasks(&list, names.0)?)?;
     let assignment = oracle
         .assign_all(std::slice::from_ref(&tasks), &run)?
         .concat();
     let assigned = Assigned { tasks, assignment };
-    let fault = assigned.fault();
+    let fault = assigned.fault_naming(|task| names.task(task));
     let verdict = if fault.is_some() {
         Verdict::Violated
     } else {
@@ -80,7 +118,15 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
 
     let json = serde_json::json!({"tasks": assigned.tasks, "assignment": assigned.assignment, "full": fault.is_none()});
     args.output.emit(&json, |text| {
-        writeln!(text, "{}", assigned.assignment.iter().format(" "))
+        writeln!(
+            text,
+            "{}",
+            assigned
+                .assignment
+                .iter()
+                .map(|&task| names.task(task))
+                .format(" ")
+        )
     })?;
     if let Some(fault) = fault {
         output::to_stderr(format_args!(

@@ -24,7 +24,8 @@ impl Ending {
         if !self.names.is_empty() {
             json["task_names"] = json!(self.names);
         }
-        if self.program.is_some() {
+        if let Some(program) = &self.program {
+            json["rechecks"] = json!(program.rechecks);
             json["memoryless"] = json!("sampled");
         }
         match self.coverage {
@@ -38,6 +39,9 @@ impl Ending {
             [&self.written, &self.checkpoint].map(|path| path.as_deref().map(shown));
         output.emit(&json, |text| {
             for_people(text)?;
+            if let Some(program) = &self.program {
+                writeln!(text, "\n{}", program.sampled())?;
+            }
             match (self.coverage, written, checkpoint) {
                 (Coverage::Part(_), Some(path), _) => writeln!(
                     text,

@@ -34,13 +34,14 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
         quiet: args.quiet,
     };
     let run = args.resources.start(output)?;
-    atomic::spare(args.function.table.as_deref(), args.out.as_deref())?;
+    let source = args.function.source(Domain::Multisets)?;
+    atomic::spare(source.file(), args.out.as_deref())?;
     let staged = args
         .out
         .as_deref()
         .map(|path| atomic::stage(path, b""))
         .transpose()?;
-    let function = args.function.source(Domain::Multisets)?.load(&run)?;
+    let function = source.load(&run)?;
     let write = |out: &mut (dyn io::Write + Send)| match function.write_csv(out, &run) {
         Err(_) if run.stopped() => Err(Error::Stopped),
         written => Ok(written),

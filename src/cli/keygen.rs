@@ -7,6 +7,7 @@ use super::output::Output;
 use crate::certificate::Signer;
 use crate::certificate::key::public_path;
 use crate::cli::flags::signing::own_key_path;
+use crate::format::shown;
 use crate::{Error, Result, Verdict};
 
 /// Make a signing key
@@ -31,7 +32,7 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
     let exists = |path: &PathBuf| {
         Error::Input(format!(
             "{} exists, and a key is never overwritten; give another --out",
-            path.display()
+            shown(path)
         ))
     };
     if let Some(path) = [&secret, &public].into_iter().find(|path| path.exists()) {
@@ -45,8 +46,8 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
         writeln!(
             text,
             "secret key: {}\npublic key: {}\n{key}",
-            secret.display(),
-            public.display()
+            shown(&secret),
+            shown(&public)
         )
     })?;
     Ok(Verdict::Holds)

@@ -3,9 +3,6 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use clap::CommandFactory;
-
-use crate::cli::Cli;
 use crate::cli::output::printed;
 use crate::format::atomic;
 use crate::{Error, Result, Verdict};
@@ -33,7 +30,7 @@ pub(in crate::cli) struct Man {
 pub(super) fn completions(args: &Completions) -> Result<Verdict> {
     // Through a buffer, because the generator panics on a closed pipe.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "wta-verify", &mut script);
+    clap_complete::generate(args.shell, &mut super::command(), "wta-verify", &mut script);
     printed(io::stdout().write_all(&script))?;
     Ok(Verdict::Holds)
 }
@@ -51,7 +48,7 @@ fn page(command: &clap::Command) -> Result<(String, Vec<u8>)> {
 }
 
 pub(super) fn man(args: &Man) -> Result<Verdict> {
-    let mut program = Cli::command().disable_help_subcommand(true);
+    let mut program = super::command().disable_help_subcommand(true);
     program.build();
     let Some(folder) = &args.out else {
         printed(io::stdout().write_all(&page(&program)?.1))?;

@@ -12,8 +12,10 @@ mod embed;
 mod ending;
 mod export;
 mod flags;
+mod hints;
 mod keygen;
 mod manual;
+mod membership;
 mod merge;
 mod optimum;
 mod output;
@@ -32,19 +34,21 @@ const BAD_INPUT: u8 = 2;
 
 const EXAMPLES: &str = "\
 Examples:
-  wta-verify --w 6 --t 10 --algo balls-to-bins        check every pair, and sign the result
-  wta-verify --table mine.csv --max-cost 3            fail if a change moves more than 3 workers
-  wta-verify --w 4 --t 8 --exec 'python3 mine.py'     check a program
-  wta-verify --w 10 --t 64 --algo sorted --dry-run    estimate the time first
-  wta-verify check certificates --trust certificates/trusted-keys
+  wta-verify --w 6 --t 10 --algo balls-to-bins
+  wta-verify export --w 3 --t 4 --algo sorted --out mine.csv
+  wta-verify --table mine.csv --max-cost 3
+  wta-verify --w 7 --t 6 --exec 'python3 examples/rendezvous.py'
+  wta-verify --w 10 --t 64 --algo sorted --dry-run
+  wta-verify check certificates/sweeps --trust certificates/trusted-keys
 
 Exit status:
-  0 holds, or a shard finished    1 violated or rejected    2 bad usage or input    3 inconclusive";
+  0  holds, or a shard finished     1  violated or rejected
+  2  bad usage or input             3  inconclusive";
 
 /// Checks that a memoryless worker-task assignment is fully assigning, and finds its switching cost:
 /// the most workers that move when one task changes.
 #[derive(Parser)]
-#[command(name = "wta-verify", version, after_help = EXAMPLES, max_term_width = 110)]
+#[command(name = "wta-verify", version, after_help = EXAMPLES, max_term_width = 80)]
 #[command(
     args_conflicts_with_subcommands = true,
     subcommand_negates_reqs = true,
@@ -59,6 +63,9 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Check every state and pair of a function; this is also what runs with no command
+    Verify(verify::Args),
+    Membership(membership::Args),
     Check(check::Args),
     Assign(assign::Args),
     Export(export::Args),
@@ -87,6 +94,8 @@ fn status(verdict: Verdict) -> u8 {
 fn dispatch(cli: Cli) -> Result<u8> {
     let verdict = match cli.command {
         None => verify::run(cli.verify),
+        Some(Command::Verify(args)) => verify::run(args),
+        Some(Command::Membership(args)) => membership::run(args),
         Some(Command::Check(args)) => return check::run(args),
         Some(Command::Assign(args)) => assign::run(args),
         Some(Command::Export(args)) => export::run(args),
@@ -105,9 +114,24 @@ fn dispatch(cli: Cli) -> Result<u8> {
     verdict.map(status)
 }
 
+/// The whole command line. Wherever there is a `--w` or a `--t`, one dash will do.
+fn command() -> clap::Command {
+    let shorten = |command: clap::Command| {
+        command.mut_args(|flag| match flag.get_long() {
+            Some("w") => flag.short('w'),
+            Some("t") => flag.short('t'),
+            _ => flag,
+        })
+    };
+    shorten(Cli::command()).mut_subcommands(shorten)
+}
+
 /// Runs the program.
 pub fn main() -> ExitCode {
-    let matches = Cli::command().get_matches();
+    let matches = command()
+        .try_get_matches()
+        .unwrap_or_else(|error| hints::improve(error).exit());
+    hints::warn_of_idle_flags(&matches);
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let status = dispatch(cli).or_else(|error| {
         let verdict = match error {
@@ -127,5 +151,5 @@ pub fn main() -> ExitCode {
 #[cfg(test)]
 #[test]
 fn the_arguments_are_consistent() {
-    Cli::command().debug_assert();
+    command().debug_assert();
 }

@@ -116,6 +116,7 @@ fn describe(text: &mut String, report: &Report, problem: Problem, ending: &Endin
         counted(report.states, "state"),
         counted(report.pairs, "pair"),
     );
+    let (formula, bound) = problem.trivial_formula();
     let (checked, cost) = match ending.coverage {
         Coverage::Whole => (
             format!("all {states} and {pairs} checked"),
@@ -136,9 +137,8 @@ fn describe(text: &mut String, report: &Report, problem: Problem, ending: &Endin
     writeln!(text, "  {problem}: {checked}")?;
     writeln!(
         text,
-        "  {cost} {}; trivial bound {}",
-        report.switching_cost,
-        problem.trivial_bound()
+        "  {cost} {}; trivial bound {formula} = {bound}",
+        report.switching_cost
     )?;
 
     if let Some(failure) = &report.failure {

@@ -23,11 +23,11 @@ const SHORT: [[u8; 4]; 100] = {
     texts
 };
 /// The bytes of the greatest entry with its comma.
-const LONGEST: usize = 11;
+pub(super) const LONGEST: usize = 11;
 
 /// Writes `row` as a line at the start of `text`, and returns its length.
 #[inline]
-fn write_row(row: &[u32], text: &mut [u8]) -> usize {
+pub(super) fn write_row(row: &[u32], text: &mut [u8]) -> usize {
     let (mut end, mut digits) = (0, itoa::Buffer::new());
     for &task in row {
         if let Some(short) = SHORT.get(task as usize) {

@@ -7,6 +7,7 @@ mod draw;
 mod greedy;
 #[cfg(feature = "cli")]
 mod oracle;
+pub(crate) mod owners;
 #[cfg(feature = "cli")]
 pub(crate) mod program;
 pub(crate) mod random_permutation;

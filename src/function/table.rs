@@ -113,6 +113,7 @@ impl Draft {
         })
     }
 
+    #[allow(dead_code)]
     pub fn get(&self, rank: u64, assignment: &mut [u32]) {
         self.packed.get(rank, assignment);
     }

@@ -1,5 +1,6 @@
 //! Sizes, domains, states and cores.
 
+pub(crate) mod backends;
 mod count;
 mod order;
 mod ratio;
@@ -145,11 +146,15 @@ impl Problem {
 
     /// The cost that `sorted` achieves.
     pub(crate) fn trivial_bound(self) -> u32 {
+        self.trivial_formula().1
+    }
+
+    /// [`Self::trivial_bound`] in symbols, and its value.
+    pub(crate) fn trivial_formula(self) -> (&'static str, u32) {
         match self.domain {
-            Domain::Multisets => self.w.min(self.t - 1),
-            Domain::Sets if self.w == self.t => 0,
-            Domain::Sets => self.w,
-            Domain::UpTo => self.w.min(self.t),
+            Domain::Sets if self.w == self.t => ("t-w", 0),
+            Domain::Multisets | Domain::Sets => ("min(w, t-1)", self.w.min(self.t - 1)),
+            Domain::UpTo => ("min(w, t)", self.w.min(self.t)),
         }
     }
 

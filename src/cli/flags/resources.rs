@@ -1,5 +1,6 @@
 //! The flags for threads, kernel, memory and time, and the signals that stop a run.
 
+use std::num::NonZero;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -14,7 +15,7 @@ use crate::{Error, Result};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Resources")]
 pub(crate) struct Resources {
-    /// Threads to use [default: every core]
+    /// Threads to use [default: every core, or SLURM_CPUS_PER_TASK]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
     /// The vector instructions to use
@@ -44,10 +45,20 @@ pub(crate) fn seconds(text: &str) -> Result<Duration, String> {
     seconds.ok_or_else(|| "give a number of seconds, such as 90 or 0.5".to_owned())
 }
 
+/// Slurm does not always confine a task to the cores that it was given.
+fn allotted_threads() -> Option<usize> {
+    let allotted: NonZero<usize> = std::env::var("SLURM_CPUS_PER_TASK").ok()?.parse().ok()?;
+    Some(
+        allotted
+            .min(std::thread::available_parallelism().ok()?)
+            .get(),
+    )
+}
+
 impl Resources {
     /// From here on SIGINT and SIGTERM only raise the run's flag, so the command must watch it.
     pub fn start(&self, output: Output) -> Result<Run> {
-        let mut run = Run::new(self.threads, self.memory)?;
+        let mut run = Run::new(self.threads.or_else(allotted_threads), self.memory)?;
         run.kernel = self.kernel;
         run.deadline = self
             .time_limit

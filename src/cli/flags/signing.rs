@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::certificate::key::public_path;
 use crate::certificate::{Signer, Signing};
 use crate::cli::output::Output;
+use crate::format::shown;
 use crate::{Error, Result};
 
 const PASSWORD: &str = "WTA_VERIFY_PASSWORD";
@@ -48,7 +49,7 @@ fn load(path: &Path) -> Result<Signer> {
         }
         let mut line = String::new();
         let asked = if std::io::stdin().is_terminal() {
-            rpassword::prompt_password(format!("Password for {}: ", path.display())).ok()
+            rpassword::prompt_password(format!("Password for {}: ", shown(path))).ok()
         } else {
             // As minisign does.
             std::io::stdin()
@@ -60,7 +61,7 @@ fn load(path: &Path) -> Result<Signer> {
         asked.ok_or_else(|| {
             Error::Input(format!(
                 "the key {} needs a password; set {PASSWORD}",
-                path.display()
+                shown(path)
             ))
         })
     })
@@ -78,7 +79,7 @@ pub(crate) fn own_key_path() -> Result<PathBuf> {
     builder.recursive(true).create(&folder).map_err(|cause| {
         Error::Input(format!(
             "cannot make {} to keep a key in: {cause}; give --key or --no-certificate",
-            folder.display()
+            shown(&folder)
         ))
     })?;
     Ok(folder.join("signing.key"))
@@ -92,8 +93,8 @@ fn own_key() -> Result<Signer> {
         // Said even under --quiet, since it is said only this once.
         Output::default().note(format_args!(
             "made a signing key, {}; its public half is {}",
-            path.display(),
-            public_path(&path).display()
+            shown(&path),
+            shown(&public_path(&path))
         ));
         return Ok(signer);
     }

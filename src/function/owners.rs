@@ -1,0 +1,1 @@
+//! The owner of each slot in each state, stored whole.

@@ -1,0 +1,1 @@
+//! Backends, and the sets of them that can be live.
