@@ -58,6 +58,7 @@ impl Shortcut {
                     .map(|worker| ranks(&elements, seed, worker))
                     .collect(),
             ),
+            Rule::Greedy(_) => return None,
             Rule::Rounds(schedule) => Self::Rounds {
                 mates: (0..schedule.rounds().min(ROUNDS))
                     .map(|round| mates(&elements, &**schedule, round, problem.w()))

@@ -1,14 +1,20 @@
 //! The built-in functions.
 
+use std::convert::Infallible;
 use std::fmt;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::balls_to_bins::BallsToBins;
-use super::random_permutation::{choose, preference};
+use super::greedy::Greedy;
+use super::random_permutation::{preference, try_choose};
 use super::rounds::{Schedule, Unmatched};
+use crate::run::Run;
 use crate::{Problem, Result};
+
+/// About a millisecond's work.
+const DRAWS_BETWEEN_CHECKS: usize = 1 << 16;
 
 /// A construction's name and parameters, as a certificate records them.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,6 +30,9 @@ pub(crate) enum Algo {
         plan: Plan,
     },
     Disperser,
+    Greedy {
+        seed: u64,
+    },
 }
 
 /// A construction, as flags name it.
@@ -34,6 +43,7 @@ pub(crate) enum AlgoName {
     RandomPermutation,
     BallsToBins,
     Disperser,
+    Greedy,
 }
 
 impl AlgoName {
@@ -44,6 +54,7 @@ impl AlgoName {
             Self::RandomPermutation => Algo::RandomPermutation { seed },
             Self::BallsToBins => Algo::BallsToBins { seed, plan },
             Self::Disperser => Algo::Disperser,
+            Self::Greedy => Algo::Greedy { seed },
         }
     }
 }
@@ -60,8 +71,23 @@ impl Algo {
     pub fn seed(&self) -> Option<u64> {
         match *self {
             Self::Sorted | Self::Disperser => None,
-            Self::RandomPermutation { seed } | Self::BallsToBins { seed, .. } => Some(seed),
+            Self::RandomPermutation { seed }
+            | Self::BallsToBins { seed, .. }
+            | Self::Greedy { seed } => Some(seed),
         }
+    }
+
+    /// The same with another seed, if it has one.
+    #[allow(dead_code)]
+    pub fn with_seed(&self, other: u64) -> Self {
+        let mut algo = self.clone();
+        match &mut algo {
+            Self::Sorted | Self::Disperser => {}
+            Self::RandomPermutation { seed }
+            | Self::BallsToBins { seed, .. }
+            | Self::Greedy { seed } => *seed = other,
+        }
+        algo
     }
 
     /// A file name with the parameters after `size`. A list of bins stands there by its `hash`.
@@ -89,6 +115,7 @@ impl Algo {
             Self::RandomPermutation { .. } => "random-permutation",
             Self::BallsToBins { .. } => "balls-to-bins",
             Self::Disperser => "disperser",
+            Self::Greedy { .. } => "greedy",
         }
     }
 }
@@ -99,6 +126,7 @@ impl fmt::Display for Algo {
         match self {
             Self::Sorted | Self::Disperser => Ok(()),
             Self::RandomPermutation { seed }
+            | Self::Greedy { seed }
             | Self::BallsToBins {
                 seed,
                 plan: Plan::C(1),
@@ -121,6 +149,7 @@ pub(crate) enum Rule {
     Sorted,
     Preference { seed: u64 },
     Rounds(Arc<dyn Schedule>),
+    Greedy(Greedy),
 }
 
 /// A built-in assignment function. It works at any size, in memory that does not grow with t.
@@ -149,6 +178,7 @@ impl Construction {
                 Plan::Bins(bins) => BallsToBins::listed(*seed, bins)?,
             })),
             Algo::Disperser => Rule::Rounds(super::disperser::schedule(problem)?),
+            &Algo::Greedy { seed } => Rule::Greedy(Greedy { seed }),
         };
         Ok(Self {
             problem,
@@ -196,6 +226,25 @@ impl Construction {
         Self::new(problem, Algo::Disperser)
     }
 
+    /// All pairs of a worker and a task come up in one seeded order, and each is matched if it still can be.
+    ///
+    /// It is always fully assigning. It is not from the paper, and has no proved bound on its cost.
+    /// An assignment takes time in proportion to w times the number of distinct tasks.
+    ///
+    /// ```
+    /// use wta_verify::{Construction, Domain, Problem};
+    ///
+    /// // 65,537 slots, spread evenly over 100 backends.
+    /// let quotas: Vec<u32> = (0..65_537).map(|slot| slot % 100 + 1).collect();
+    /// let greedy = Construction::greedy(Problem::new(65_537, 100, Domain::Multisets)?, 0)?;
+    /// let owners = greedy.assign(&quotas)?;
+    /// assert_eq!(owners.iter().filter(|&&owner| owner == 100).count(), 655);
+    /// # Ok::<(), wta_verify::Error>(())
+    /// ```
+    pub fn greedy(problem: Problem, seed: u64) -> Result<Self> {
+        Self::new(problem, Algo::Greedy { seed })
+    }
+
     /// The problem that this was built for.
     pub fn problem(&self) -> Problem {
         self.problem
@@ -208,8 +257,56 @@ impl Construction {
         Ok(assignment)
     }
 
+    /// The memory that it holds, and the scratch of one evaluation.
+    #[allow(dead_code)]
+    pub(crate) fn bytes(&self) -> u64 {
+        let w = u64::from(self.problem.w());
+        let scratch = match self.rule {
+            Rule::Sorted => 0,
+            Rule::Preference { .. } => 8 * w,
+            Rule::Rounds(_) => 20 * w + 8 * (2 * w).next_power_of_two(),
+            Rule::Greedy(_) => 16 * (w + w.min(self.problem.t().into())),
+        };
+        match &self.algo {
+            Algo::BallsToBins {
+                plan: Plan::Bins(bins),
+                ..
+            } => scratch + 8 * bins.len() as u64,
+            _ => scratch,
+        }
+    }
+
     /// `tasks` must be an ascending state, without leading zeros.
     pub(crate) fn assign_into(&self, tasks: &[u32], assignment: &mut [u32]) {
+        let Ok(()) = self.evaluate(tasks, assignment, |_| Ok::<_, Infallible>(()));
+    }
+
+    /// [`Self::assign_into`], which gives up if the run stops: a large state can take many minutes.
+    #[allow(dead_code)]
+    pub(crate) fn assign_within(
+        &self,
+        tasks: &[u32],
+        assignment: &mut [u32],
+        run: &Run,
+    ) -> Result<()> {
+        let mut unchecked = 0;
+        self.evaluate(tasks, assignment, |draws| {
+            unchecked += draws;
+            if unchecked < DRAWS_BETWEEN_CHECKS {
+                return Ok(());
+            }
+            unchecked = 0;
+            run.proceed()
+        })
+    }
+
+    /// Tells `spend` of the draws it makes, and stops if that fails.
+    fn evaluate<E>(
+        &self,
+        tasks: &[u32],
+        assignment: &mut [u32],
+        spend: impl FnMut(usize) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
         let problem = self.problem;
         let elements = || {
             let mut elements = Vec::with_capacity(tasks.len());
@@ -221,17 +318,47 @@ impl Construction {
             Rule::Sorted => assignment[..tasks.len()].copy_from_slice(tasks),
             &Rule::Preference { seed } => {
                 let mut elements = elements();
-                choose(&mut elements, |worker| preference(seed, worker));
+                try_choose(&mut elements, |worker| preference(seed, worker), spend)?;
                 for (task, element) in assignment.iter_mut().zip(elements) {
                     *task = problem.task_of(element);
                 }
             }
             Rule::Rounds(schedule) => {
-                Unmatched::new((0..tasks.len() as u64).collect(), elements())
-                    .play(&**schedule, |worker, element| {
-                        assignment[worker as usize] = problem.task_of(element)
-                    });
+                let mut unmatched = Unmatched::new((0..tasks.len() as u64).collect(), elements());
+                let matched =
+                    |worker, element| assignment[worker as usize] = problem.task_of(element);
+                unmatched.play(&**schedule, matched, spend)?;
             }
+            Rule::Greedy(greedy) => greedy.assign(tasks, assignment, spend)?,
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::Ordering;
+
+    use super::*;
+    use crate::{Domain, Error};
+
+    #[test]
+    fn a_long_evaluation_gives_up_when_the_run_stops() {
+        let (problem, run) = (
+            Problem::new(1 << 20, u32::MAX, Domain::Sets).unwrap(),
+            Run::for_tests(),
+        );
+        let (tasks, mut assignment) = (Vec::from_iter(1..=1 << 20), vec![0; 1 << 20]);
+        run.interrupted.store(true, Ordering::Relaxed);
+        for name in [
+            AlgoName::RandomPermutation,
+            AlgoName::BallsToBins,
+            AlgoName::Disperser,
+            AlgoName::Greedy,
+        ] {
+            let construction = Construction::new(problem, name.with(0, Plan::C(1))).unwrap();
+            let outcome = construction.assign_within(&tasks, &mut assignment, &run);
+            assert!(matches!(outcome, Err(Error::Stopped)), "{name:?}");
         }
     }
 }

@@ -90,17 +90,20 @@ impl Unmatched {
         workers.retain(|&worker| worker != TAKEN);
     }
 
-    /// Plays rounds until one side or the schedule runs out, and returns how many were played.
-    pub fn play(
+    /// Plays rounds until one side or the schedule runs out. Tells `spend` of the draws it makes, and stops if that fails.
+    pub(super) fn play<E>(
         &mut self,
-        schedule: &(impl Schedule + ?Sized),
+        schedule: &dyn Schedule,
         mut matched: impl FnMut(u64, u64),
-    ) -> u64 {
-        let (mut round, rounds) = (0, schedule.rounds());
-        while round < rounds && !self.workers.is_empty() && !self.elements.is_empty() {
+        mut spend: impl FnMut(usize) -> Result<(), E>,
+    ) -> Result<(), E> {
+        for round in 0..schedule.rounds() {
+            if self.workers.is_empty() || self.elements.is_empty() {
+                break;
+            }
+            spend(self.workers.len() + self.elements.len())?;
             self.round(schedule, round, &mut matched);
-            round += 1;
         }
-        round
+        Ok(())
     }
 }

@@ -31,7 +31,7 @@ impl Disperser {
     pub fn new(problem: Problem) -> Result<Self> {
         let bits = |count: u64| count.next_power_of_two().ilog2();
         let (mut stages, mut rounds) = (Vec::new(), 0);
-        // Stage 0 is only known to leave at most one worker, so it is played once more.
+        // Stage 0 is only known to leave at most one worker, so the paper plays it once more.
         for k in (0..bits(problem.w().into())).rev().chain([0]) {
             let family = Family::new(k, bits(problem.elements()))?;
             let length = family.seeds() * family.repeats();

@@ -32,6 +32,7 @@ impl<'a> Program<'a> {
                 let orders = (bytes <= budget).then(|| orders(problem, seed, run))??;
                 Some((Self::Preference(orders), bytes))
             }
+            Rule::Greedy(_) => None,
             Rule::Rounds(schedule) => {
                 let each = Round::bytes(problem);
                 let cached = schedule.rounds().min(MAX_CACHED_ROUNDS).min(budget / each);
