@@ -10,6 +10,7 @@ mod common;
 mod compare;
 mod disperser;
 mod distortion;
+mod docs;
 mod embed;
 mod examples;
 mod fuzz_inputs;

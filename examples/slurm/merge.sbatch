@@ -1,8 +1,10 @@
 #!/usr/bin/env bash
-# Joins the parts that shard.sbatch left. WTA_TRUST may name a file of the keys to accept.
+# Joins the parts that shard.sbatch left: merge.sbatch PROGRAM FOLDER ARGUMENT...
 #SBATCH --job-name=wta-merge
 #SBATCH --requeue
 #SBATCH --open-mode=append
 set -u
 
-exec "$WTA_VERIFY" merge "$1/parts" --out "$1/certificate.json" ${WTA_TRUST:+--trust "$WTA_TRUST"}
+program=$1 folder=$2
+shift 2
+exec "$program" merge "$folder/parts" --out "$folder/certificate.json" "$@"

@@ -1,17 +1,16 @@
 #!/usr/bin/env bash
-# One shard of the array that submit.sh starts. Whenever Slurm runs it again, it resumes from its checkpoint.
+# One shard of the array that submit.sh starts: shard.sbatch PROGRAM SHARDS FOLDER ARGUMENT...
+# Whenever Slurm runs it again, it resumes from its checkpoint.
 #SBATCH --job-name=wta-shard
 #SBATCH --requeue
 #SBATCH --open-mode=append
 #SBATCH --signal=B:USR1@60
 set -u
 
-shards=$1 folder=$2
-shift 2
+program=$1 shards=$2 folder=$3
+shift 3
 
-# Naming the whole array keeps the shares the same when only a few indices are submitted again.
-"$WTA_VERIFY" "$@" --shard "auto:1-$shards" --threads "${SLURM_CPUS_PER_TASK:-1}" \
-    --out "$folder/parts/" --checkpoint "$folder/checkpoints/" &
+"$program" "$@" --shard "$SLURM_ARRAY_TASK_ID/$shards" --out "$folder/parts/" --checkpoint "$folder/checkpoints/" &
 run=$!
 
 # Slurm requeues a pre-empted job itself, but not one that reaches its time limit. USR1 warns of that.

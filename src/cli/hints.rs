@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use clap::ArgMatches;
-use clap::error::{ContextKind, ErrorKind};
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::parser::ValueSource;
 
 use super::output::warn;
@@ -63,7 +63,7 @@ fn quoted(text: &str) -> String {
 }
 
 /// `error`, or a better one where a stray word shows what was meant.
-pub(super) fn improve(error: clap::Error) -> clap::Error {
+pub(super) fn improve(mut error: clap::Error) -> clap::Error {
     let stray = [ContextKind::InvalidSubcommand, ContextKind::InvalidArg]
         .into_iter()
         .find_map(|kind| error.get(kind));
@@ -71,6 +71,16 @@ pub(super) fn improve(error: clap::Error) -> clap::Error {
         .map(|word| word.to_string_lossy().into_owned())
         .collect();
     let stray = stray.map(ToString::to_string).unwrap_or_default();
+    // clap would echo the user's words raw.
+    for kind in [
+        ContextKind::InvalidSubcommand,
+        ContextKind::InvalidArg,
+        ContextKind::InvalidValue,
+    ] {
+        if let Some(ContextValue::String(text)) = error.get(kind) {
+            error.insert(kind, ContextValue::String(printable(text)));
+        }
+    }
     meant(&stray, &words).map_or(error, |advice| {
         clap::Error::raw(
             ErrorKind::UnknownArgument,

@@ -35,8 +35,8 @@ impl Observer for Bar {
             return;
         }
         let template = match total {
-            0 => "{spinner} {elapsed} {human_pos} {prefix} {msg}",
-            _ => "{bar:30} {percent:>3}%  {rate} {prefix}/s  {eta} left {msg}",
+            0 => "{spinner} {elapsed} {human_pos} {prefix} {wide_msg}",
+            _ => "{bar:20} {percent:>3}%  {rate} {prefix}/s  {eta} left {wide_msg}",
         };
         let style = ProgressStyle::with_template(template)
             .unwrap_or_else(|_| ProgressStyle::default_bar())

@@ -56,14 +56,26 @@ fn assert_merges(scratch: &Scratch, parts: usize) {
     assert_eq!(scratch.read("merged.json"), scratch.read("whole.json"));
 }
 
+/// The recipe in docs/long-runs.md.
 #[test]
-fn mpirun_gives_each_rank_a_shard() {
+fn mpirun_gives_each_rank_a_shard_and_a_violated_run_can_be_merged() {
     let Some(scratch) = engines("the mpirun test") else {
         return;
     };
-    let loopback = "--host localhost:3 --oversubscribe --mca oob_tcp_if_include lo --mca btl self";
-    shell(&scratch, &format!("mpirun --allow-run-as-root {loopback} -n 3 \"$WTA_VERIFY\" {JOB} --shard auto --out parts/")).exits(0);
-    assert_merges(&scratch, 3);
+    let mpirun = "mpirun --allow-run-as-root --host localhost:3 --oversubscribe --mca oob_tcp_if_include lo --mca btl self -n 3";
+    // The first rank starts late, so a launcher that gave up at the violation would kill it.
+    let late = "[ $OMPI_COMM_WORLD_RANK = 0 ] && sleep 4";
+    let rank = format!("\"$WTA_VERIFY\" {JOB} --max-cost 1 --shard auto --out parts/");
+    shell(
+        &scratch,
+        &format!("{mpirun} sh -c '{late}; {rank}; [ $? -le 1 ]'"),
+    )
+    .exits(0);
+    scratch.run("merge parts --out merged.json").exits(1);
+    scratch
+        .run(&format!("{JOB} --max-cost 1 --out whole.json"))
+        .exits(1);
+    assert_eq!(scratch.read("merged.json"), scratch.read("whole.json"));
 }
 
 #[test]
@@ -100,7 +112,7 @@ fn arrays_may_step_start_at_zero_and_be_resubmitted() {
     {
         std::fs::remove_file(scratch.path("parts").join(name)).unwrap();
     }
-    scratch.run("merge parts").exits(2).says("again: 2,4");
+    scratch.run("merge parts").exits(2).says("again: 2,6");
     submit("2,6", "auto").exits(2);
     assert!(scratch.read("log-6").contains("looks resubmitted"));
     submit("2,6", "auto:0-6:2").exits(0);
@@ -124,9 +136,7 @@ fn the_batch_script_survives_a_killed_and_requeued_task() {
     wait_until(&scratch, "shard 1 has saved some work", || {
         position(&scratch, checkpoint) > 0
     });
-    let find = format!(
-        "for pid in $(pgrep -f '^{PROGRAM} .*auto:1-2'); do grep -qzx SLURM_ARRAY_TASK_ID=1 /proc/$pid/environ && echo $pid; done"
-    );
+    let find = format!("pgrep -f '^{PROGRAM} {job} .*--shard 1/2'");
     let pid: u32 = shell(&scratch, &find).stdout.trim().parse().unwrap();
     // Frozen first, so that it can neither finish nor save before it is killed.
     shell(&scratch, &format!("kill -STOP {pid}")).exits(0);
@@ -151,4 +161,55 @@ fn the_batch_script_survives_a_killed_and_requeued_task() {
         scratch.read("run/certificate.json"),
         scratch.read("whole.json")
     );
+}
+
+#[test]
+fn an_array_submitted_from_inside_a_step_is_not_multiplied_by_it() {
+    let Some(scratch) = engines("the nested submission test") else {
+        return;
+    };
+    scratch.write("step", format!(
+        "[ $SLURM_PROCID = 1 ] || sbatch --wait -n 1 -o log-%a --array=1-3 --wrap '\"$WTA_VERIFY\" {JOB} --shard auto --out parts/'"
+    ));
+    shell(&scratch, "srun -n 2 sh step").exits(0);
+    assert_merges(&scratch, 3);
+}
+
+#[test]
+fn the_batch_script_signs_with_the_given_key_and_needs_no_environment() {
+    let Some(scratch) = engines("the Slurm export test") else {
+        return;
+    };
+    scratch.run("keygen --out my.key").exits(0);
+    let submit = format!(
+        "SBATCH_EXPORT=NONE WTA_TRUST=my.pub \"$SCRIPT\" 3 run {JOB} --key my.key --threads 1"
+    );
+    scratch.write("step", format!("[ $SLURM_PROCID = 1 ] || {submit}"));
+    shell(&scratch, "srun -n 2 sh step").exits(0);
+    wait_until(&scratch, "the parts are merged", || {
+        scratch.path("run/certificate.json.minisig").exists()
+    });
+    assert!(scratch.list("run/parts").concat().contains("part3of3"));
+    scratch
+        .run("check run/certificate.json --trust my.pub")
+        .exits(0);
+}
+
+#[test]
+fn the_batch_script_submits_nothing_that_every_shard_would_fail_on() {
+    let scratch = Scratch::new();
+    // The header of a key with a password, which is as far as a shard would get.
+    let locked = format!("untrusted comment:\nRWRTY0Iy{}=\n", "A".repeat(203));
+    scratch.write("locked.key", locked);
+    for (flags, cause) in [
+        ("--key missing.key", "missing.key"),
+        ("--key=locked.key", "needs a password"),
+        ("--out mine.json", "--out"),
+        ("--key", "needs a file"),
+    ] {
+        shell(&scratch, &format!("\"$SCRIPT\" 2 run {JOB} {flags}"))
+            .exits(2)
+            .says(cause);
+        assert!(!scratch.path("run").exists());
+    }
 }

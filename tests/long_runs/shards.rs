@@ -274,3 +274,23 @@ fn a_table_travels_with_its_parts() {
         .exits(2)
         .says("undamaged copy of the table");
 }
+
+#[test]
+fn advice_on_a_job_array_is_the_index_that_sbatch_takes() {
+    let scratch = Scratch::new();
+    for index in ["0", "1", "3"] {
+        let mut task = scratch.command(&format!("{JOB} --shard auto:0-3 --out parts/"));
+        Ran::of(task.env("SLURM_ARRAY_TASK_ID", index)).exits(0);
+    }
+    scratch
+        .run("merge parts")
+        .exits(2)
+        .says("again: 2\n")
+        .says("--array=2")
+        .says("auto:0-3");
+    let gaps = scratch.run("merge parts --json").exits(2).json();
+    assert_eq!(
+        (&gaps["array_indices"], &gaps["run_again"]),
+        (&Value::from([2]), &Value::from([3]))
+    );
+}

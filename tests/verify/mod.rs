@@ -1,4 +1,6 @@
 //! The main job.
 
+mod fail_fast;
 mod output;
 mod results;
+mod usage;

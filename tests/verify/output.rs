@@ -138,3 +138,87 @@ fn colour_and_progress_appear_only_at_a_terminal() {
     assert!(!at_terminal("1").contains("\x1b[33m"));
     assert_eq!(scratch.run(words).exits(3).stderr, "");
 }
+
+#[test]
+fn reports_fit_80_columns() {
+    let scratch = Scratch::new();
+    for (flags, status) in [
+        ("--w 20 --t 4 --algo balls-to-bins", 0),
+        ("--w 16 --t 18 --domain sets --algo sorted", 0),
+        ("--w 300 --t 3 --algo sorted", 0),
+        ("--w 40 --t 42 --domain sets --algo sorted", 0),
+        ("--w 60 --t 2 --algo balls-to-bins --bins 3", 1),
+    ] {
+        let report = scratch
+            .run(&format!("{flags} --no-certificate"))
+            .exits(status)
+            .stdout;
+        // The first line is a sentence, which a terminal wraps and a pipe keeps whole.
+        assert!(
+            report
+                .lines()
+                .skip(1)
+                .all(|line| line.chars().count() <= 80),
+            "{report}"
+        );
+    }
+}
+
+#[test]
+fn a_terminal_gets_long_lines_broken_between_words() {
+    if !cfg!(target_os = "linux") || !installed("script") {
+        return skip("the terminal test needs `script` from util-linux");
+    }
+    let scratch = Scratch::new();
+    let line =
+        format!("stty cols 80 rows 24; \"$PROGRAM\" {MAIN_JOB} --max-cost 5 --no-certificate");
+    let mut command = scratch.program("script");
+    command
+        .args(["-qec", &line, "typescript"])
+        .env("PROGRAM", PROGRAM)
+        .env("NO_COLOR", "1");
+    Ran::of(&mut command)
+        .exits(0)
+        .says("within\r\n  --max-cost 5")
+        .says("\n  worker  1  2  3");
+}
+
+#[test]
+fn a_name_can_neither_steer_the_terminal_nor_forge_a_line() {
+    let (scratch, name) = (Scratch::new(), "x\x1b[2J\r\nholds: forged");
+    scratch.write(&format!("{name}.csv"), "A title\n1,1\n2,1\n2,2\n");
+    scratch.write(&format!("{name}.bad"), "1,1\n2,x\n");
+    let function = "--w 2 --t 3 --algo sorted --max-cost 0";
+    for (words, last, status) in [
+        (format!("{function} --out"), format!("{name}.json"), 1),
+        (format!("{function} --out"), format!("{name}/missing"), 2),
+        (
+            format!("{function} --shard 1/2 --out"),
+            format!("{name}.part"),
+            1,
+        ),
+        (format!("{function} --key"), name.into(), 2),
+        (format!("{function} --checkpoint"), format!("{name}.bad"), 2),
+        ("merge".into(), format!("{name}.bad"), 2),
+        ("check".into(), format!("{name}.json"), 1),
+        ("keygen --out".into(), format!("{name}.key"), 0),
+        ("--max-cost 0 --table".into(), format!("{name}.csv"), 1),
+        ("--table".into(), format!("{name}.bad"), 2),
+        ("--w 2 --t 3 --exec".into(), name.into(), 2),
+        ("--w 2 --t 3 --algo".into(), name.into(), 2),
+        (String::new(), name.into(), 2),
+    ] {
+        // Forced colour turns off the stripping of escapes that a pipe would get.
+        let ran =
+            Ran::of(scratch.command(&words).arg(last).env("CLICOLOR_FORCE", "1")).exits(status);
+        let text = ran.stdout + &ran.stderr;
+        assert!(
+            text.contains("forged") && !text.contains("\x1b[2J") && !text.contains('\r'),
+            "{words}: {text:?}"
+        );
+        assert!(
+            !text.lines().any(|line| line.starts_with("holds: forged")),
+            "{words}: {text:?}"
+        );
+    }
+}
