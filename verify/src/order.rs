@@ -78,6 +78,16 @@ impl Order {
         list
     }
 
+    /// Turns a list into the next. The last list turns into one that is not in the order.
+    pub(crate) fn advance(&self, list: &mut [u32]) {
+        let digit = |at: usize| list[at] - self.first[at];
+        let grows = (1..list.len())
+            .take_while(|&at| digit(at) == digit(0))
+            .count();
+        list[grows] += 1;
+        list[..grows].copy_from_slice(&self.first[..grows]);
+    }
+
     /// Whether this is one of the lists.
     pub(crate) fn contains(&self, list: &[u32]) -> bool {
         let digits = list.iter().zip(&self.first);

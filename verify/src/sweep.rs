@@ -8,6 +8,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use crate::certificate::{Certificate, Proved, assigning, no_failure};
 use crate::function::Function;
 use crate::json;
@@ -15,7 +17,7 @@ use crate::plan::{Coverage, Progress};
 use crate::problem::{Problem, cost, replaced};
 use crate::rejection::{Rejection, ensure, same};
 use crate::statement::{Kind, Pair, Recorded, Summary, Sweep};
-use crate::tally::Tally;
+use crate::tally::{Around, Tally};
 
 /// Checks a certificate, recomputing the ranges that `pick` chooses out of their number.
 pub(crate) fn check(
@@ -24,7 +26,7 @@ pub(crate) fn check(
     progress: &Progress,
 ) -> Result<(Proved, Coverage), Rejection> {
     let (claim, problem) = validate(&certificate.bytes)?;
-    let mut function = Function::new(&claim.function, &problem, &certificate.folder)?;
+    let function = Function::new(&claim.function, &problem, &certificate.folder)?;
     check_witnesses(&claim, &function)?;
 
     let (ranges, picked) = (ranges(&problem), pick(claim.ranges.len()));
@@ -33,13 +35,11 @@ pub(crate) fn check(
         .map(|&at| ranges[at].end - ranges[at].start)
         .sum();
     progress.start(cores);
-    if picked.len() == ranges.len() {
-        function = function.tabulated();
-    }
-    for &at in &picked {
+    let rejection = picked.par_iter().find_map_first(|&at| {
         let tally = Tally::of(&function, ranges[at].clone(), progress);
-        check_range(&claim, &function, at, tally)?;
-    }
+        check_range(&claim, &function, at, tally).err()
+    });
+    rejection.map_or(Ok(()), Err)?;
 
     let coverage = Coverage {
         ranges: ranges.len(),
@@ -150,19 +150,17 @@ fn check_range(
 ) -> Result<(), Rejection> {
     same(&format!("ranges[{at}]"), &claim.ranges[at], &tally.summary)?;
     let is_first = |test: &dyn Fn(&Summary) -> bool| claim.ranges.iter().position(test) == Some(at);
+    let around = |core: Option<u64>| core.map(|rank| Around::core(function, rank));
     if is_first(&|range| range.failing_states > 0) {
-        let first = tally.failure.map(|state| function.assigned(&state));
+        let first = around(tally.failure).and_then(|found| found.failure);
+        let first = first.map(|state| function.assigned(&state));
         same("failure", &claim.failure, &first)?;
     }
     if is_first(&|range| range.histogram.len() as u64 > claim.switching_cost) {
-        let ends = tally
-            .witness
-            .map(|ends| ends.map(|state| function.assigned(&state)));
-        same(
-            "witness",
-            &claim.witness,
-            &ends.map(|[from, to]| Pair { from, to }),
-        )?;
+        let ends = around(tally.witness).and_then(|found| found.witness);
+        let ends = ends.map(|ends| ends.map(|state| function.assigned(&state)));
+        let first = ends.map(|[from, to]| Pair { from, to });
+        same("witness", &claim.witness, &first)?;
     }
     Ok(())
 }

@@ -7,7 +7,7 @@ use super::schedule::{self, Stage};
 use crate::rejection::{Rejection, reject};
 use crate::statement::{Domain, FunctionName};
 
-enum Rule {
+pub(super) enum Rule {
     Sorted,
     RandomPermutation(Preferences),
     Greedy { seed: u64 },
@@ -16,8 +16,8 @@ enum Rule {
 
 pub(crate) struct Construction {
     /// How many elements each task has.
-    copies: u64,
-    rule: Rule,
+    pub(super) copies: u64,
+    pub(super) rule: Rule,
 }
 
 impl Construction {

@@ -1,5 +1,6 @@
 //! The functions that a certificate can name: a construction, or a stored table.
 
+mod bins;
 mod construction;
 mod disperser;
 mod draw;
@@ -9,11 +10,13 @@ mod rounds;
 pub(crate) mod schedule;
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 use crate::problem::{Problem, is_full, tasks_of};
 use crate::rejection::{Rejection, ensure, reject, same};
 use crate::statement::{Assigned, Domain, FunctionName};
 use crate::table::{self, Table};
+pub(crate) use bins::Bins;
 pub(crate) use construction::Construction;
 pub(crate) use disperser::Family;
 pub(crate) use rounds::{Element, Matching};
@@ -25,8 +28,15 @@ const MAX_ROUNDS: usize = 1 << 20;
 const MAX_TABULATED: u64 = 1 << 26;
 
 enum Source {
-    Construction(Construction),
+    /// The bins are listed when they are first needed.
+    Construction(Construction, OnceLock<Option<Bins>>),
     Table(Table),
+}
+
+impl From<Construction> for Source {
+    fn from(construction: Construction) -> Self {
+        Self::Construction(construction, OnceLock::new())
+    }
 }
 
 /// A function on the states of one problem.
@@ -89,7 +99,7 @@ impl<'a> Function<'a> {
         let (w, t) = (problem.w as u64, problem.t.into());
         let source = match &name.table {
             Some(attachment) => Source::Table(Table::read(folder, attachment, problem)?),
-            None => Source::Construction(Construction::new(name, w, t, problem.domain)?),
+            None => Construction::new(name, w, t, problem.domain)?.into(),
         };
         Ok(Self { problem, source })
     }
@@ -104,7 +114,7 @@ impl<'a> Function<'a> {
         let (w, t) = (sets.w as u64, sets.t.into());
         if name.table.is_none() {
             name.validate()?;
-            let source = Source::Construction(Construction::new(name, w, t, domain)?);
+            let source = Construction::new(name, w, t, domain)?.into();
             return Ok(Self {
                 problem: sets,
                 source,
@@ -127,13 +137,22 @@ impl<'a> Function<'a> {
     /// Writes the assignment of a state, which must be one of the problem's.
     pub(crate) fn assign(&self, state: &[u32], assignment: &mut [u32]) {
         match &self.source {
-            Source::Construction(construction) => {
+            Source::Construction(construction, _) => {
                 construction.assign(tasks_of(state), assignment);
             }
             Source::Table(table) => {
                 assignment.copy_from_slice(table.row(self.problem.states.rank(state)));
             }
         }
+    }
+
+    /// The function as a list of bins, if it is a construction and not too large.
+    pub(crate) fn bins(&self) -> Option<&Bins> {
+        let Source::Construction(construction, bins) = &self.source else {
+            return None;
+        };
+        let list = || Bins::of(construction, self.problem.w, self.problem.t as usize);
+        bins.get_or_init(list).as_ref()
     }
 
     /// A state with its assignment, as a certificate shows them.

@@ -1,5 +1,6 @@
 //! `random-permutation`: each worker in turn takes the remaining element that it likes best.
 
+use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::draw::draws;
@@ -23,16 +24,24 @@ fn dislike(seed: u64, worker: u64) -> impl Fn(u64) -> (u64, u64) {
 
 impl Preferences {
     pub(super) fn new(seed: u64, w: u64, n: u64) -> Self {
-        let list = |worker| {
-            let dislike = dislike(seed, worker);
-            let mut list: Vec<u32> = (0..n as u32).collect();
-            list.sort_by_cached_key(|&element| dislike(element.into()));
-            list
-        };
-        let worth_listing = w >= MANY_WORKERS && n <= w * w / 16 && w * n <= MAX_LISTED;
-        let listed = if worth_listing { w } else { 0 };
-        let lists = (0..listed).into_par_iter().map(list).collect();
-        Self { seed, lists }
+        let (lists, fits) = (Vec::new(), n.saturating_mul(w) <= MAX_LISTED);
+        let mut preferences = Self { seed, lists };
+        if w >= MANY_WORKERS && n <= w * w / 16 && fits {
+            let list = |i| {
+                preferences
+                    .best_first(i, n as usize)
+                    .map(|e| e as u32)
+                    .collect()
+            };
+            preferences.lists = (0..w).into_par_iter().map(list).collect();
+        }
+        preferences
+    }
+
+    /// All n elements, in the order that this worker likes them.
+    pub(super) fn best_first(&self, worker: u64, n: usize) -> impl Iterator<Item = usize> {
+        let dislike = dislike(self.seed, worker);
+        (0..n).sorted_by_cached_key(move |&element| dislike(element as u64))
     }
 
     pub(super) fn choose(&self, mut elements: Vec<Element>, assignment: &mut [u32]) {
