@@ -1,10 +1,15 @@
 //! The atlas infers all that the rules allow, and nothing else.
 
 use itertools::iproduct;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::common::{Ran, Scratch, repository};
-use crate::optimum::bounds;
+
+fn bounds(cell: &Value) -> (u64, u64) {
+    ["lower", "upper"]
+        .map(|side| cell[side].as_u64().unwrap())
+        .into()
+}
 
 fn cell(atlas: &Value, w: u64, t: u64) -> &Value {
     atlas["cells"]
@@ -83,6 +88,76 @@ fn a_sweep_is_an_upper_bound_here_and_below() {
     ] {
         assert_eq!(bounds(cell(&atlas, w, t)), (1, upper));
     }
+}
+
+#[test]
+fn a_threshold_lies_between_a_cheaper_function_and_a_proof() {
+    let scratch = two_certificates();
+    let thresholds = || {
+        let atlas = scratch.run("atlas . --w 6 --t 2 --json").exits(0).json();
+        let interval = |found: &Value| json!([found["w"], found["lower"], found["upper"]]);
+        let found = atlas["thresholds"].as_array().unwrap();
+        found.iter().map(interval).collect::<Value>()
+    };
+    // Cost 2 at (6, 4) says nothing of three workers, and cost 3 on sets nothing of two.
+    let known = json!([
+        [2, 3, null],
+        [3, 4, 5],
+        [4, 5, null],
+        [5, 6, null],
+        [6, 7, null]
+    ]);
+    assert_eq!(thresholds(), known);
+
+    // This gives cost 3 at (4, 6) too, with a worker and a task fewer.
+    scratch.run("optimum --w 5 --t 7 --cost 3").exits(3);
+    scratch.run("optimum --w 3 --t 4").exits(0);
+    scratch.run("optimum --w 2 --t 3").exits(0);
+    let known = json!([
+        [2, 3, 3],
+        [3, 5, 5],
+        [4, 7, null],
+        [5, 8, null],
+        [6, 7, null]
+    ]);
+    assert_eq!(thresholds(), known);
+    scratch
+        .run("atlas . --w 4 --t 2")
+        .says("    2  3                 2^3\n    3  5                 6^36^7\n")
+        .says("    4  7 or more         24^13824^576^25\n")
+        .says("less than 4 at (4, 6)\n    ./optimum-w5-t7");
+}
+
+#[test]
+fn the_extension_of_out_sets_the_format_unless_a_flag_does() {
+    let scratch = Scratch::new();
+    scratch.run("--w 2 --t 3 --algo sorted --out in/").exits(0);
+    for (flags, opening) in [
+        ("a.svg", "<svg"),
+        ("a.MD", "| w"),
+        ("a.json", "{"),
+        ("a.txt", "s(w, t)"),
+        ("a.svg --format text", "s(w, t)"),
+        ("a.md --json", "{"),
+    ] {
+        scratch.run(&format!("atlas in --out {flags}")).exits(0);
+        let written = scratch.read(flags.split(' ').next().unwrap());
+        assert!(written.starts_with(opening), "{flags}");
+    }
+}
+
+#[test]
+fn a_limit_on_time_or_memory_ends_it_with_nothing_written() {
+    let scratch = Scratch::new();
+    let atlas = |flags: &str| {
+        let mut command = scratch.command(&format!("atlas --out a.svg {flags}"));
+        Ran::of(command.arg(repository("certificates/optimum")))
+    };
+    atlas("--time-limit 0.01").exits(3);
+    if cfg!(target_os = "linux") {
+        atlas("--memory 16M").exits(2).says("more --memory");
+    }
+    assert!(scratch.list(".").is_empty());
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The committed certificates: checked in full, and reproduced by today's verifier.
 
+use std::io::Read;
 use std::path::Path;
 
 use serde_json::Value;
@@ -59,6 +60,34 @@ fn the_verifier_reproduces_every_committed_sweep() {
         }
     }
     assert!(sweeps > 0);
+}
+
+#[test]
+fn a_violation_written_under_any_name_fails_its_folder() {
+    let scratch = Scratch::new();
+    scratch.run("--w 3 --t 4 --algo sorted").exits(0);
+    scratch.run("check . --w 3 --t 4 --max-cost 3").exits(0);
+    scratch.run("check . --w 3 --t 4 --max-cost 2").exits(1);
+    scratch
+        .run("--w 4 --t 5 --algo sorted --max-cost 1 --out results")
+        .exits(1);
+    scratch.run("check .").exits(1).says("violated: ./results");
+}
+
+#[test]
+fn an_interrupted_check_is_inconclusive() {
+    let scratch = Scratch::new();
+    scratch
+        .run("--w 2 --t 3 --algo sorted --out a.json")
+        .exits(0);
+    let mut command = scratch.command("check a.json --threads 1");
+    let mut child = command.arg(repository("certificates")).spawn().unwrap();
+    // The first result shows that the signal is being watched for.
+    child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    let mut kill = scratch.program("kill");
+    Ran::of(kill.args(["-INT", &child.id().to_string()])).exits(0);
+    let ran = Ran::from(child.wait_with_output().unwrap());
+    ran.exits(3).says("inconclusive: interrupted");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Files that a certificate names by hash. The bytes that are hashed are the bytes that are used.
 
-use std::io::Read;
+use std::fs::File;
+use std::io::{self, Read, Take};
 use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
@@ -48,26 +49,36 @@ impl Attachment {
         hashed.map(|()| bytes)
     }
 
-    /// Passes the file to `take` in pieces, which may be trusted only once this returns `Ok`.
-    pub(crate) fn stream(
+    /// A reader of the file, whose bytes may be trusted only once [`Hashed::finish`] returns `Ok`.
+    pub(crate) fn open(
         &self,
         folder: &Path,
         (prefix, extension): (&str, &str),
         limit: u64,
+    ) -> Result<Hashed<'_>, Rejection> {
+        Ok(Hashed {
+            attachment: self,
+            file: files::open(&self.path(folder, prefix, extension)?, limit)?,
+            hash: Sha256::new(),
+        })
+    }
+
+    /// Passes the file to `take` in pieces, which may be trusted only once this returns `Ok`.
+    pub(crate) fn stream(
+        &self,
+        folder: &Path,
+        name: (&str, &str),
+        limit: u64,
         mut take: impl FnMut(&[u8]) -> Result<(), Rejection>,
     ) -> Result<(), Rejection> {
-        let path = self.path(folder, prefix, extension)?;
-        let mut file = files::open(&path, limit)?;
-        let mut hash = Sha256::new();
+        let mut file = self.open(folder, name, limit)?;
+        let failed = |error| files::unreadable(&folder.join(&self.file), error);
         let mut buffer = vec![0; 1 << 16];
         loop {
-            let read = file.read(&mut buffer);
-            let piece = &buffer[..read.map_err(|error| files::unreadable(&path, error))?];
-            if piece.is_empty() {
-                return self.expect_hash(&hash.finalize());
+            match file.read(&mut buffer).map_err(failed)? {
+                0 => return file.finish(),
+                read => take(&buffer[..read])?,
             }
-            hash.update(piece);
-            take(piece)?;
         }
     }
 
@@ -79,6 +90,27 @@ impl Attachment {
             self.file
         );
         Ok(())
+    }
+}
+
+/// An attachment, and the hash of what has been read of it.
+pub(crate) struct Hashed<'a> {
+    attachment: &'a Attachment,
+    file: Take<File>,
+    hash: Sha256,
+}
+
+impl Read for Hashed<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.file.read(buffer)?;
+        self.hash.update(&buffer[..read]);
+        Ok(read)
+    }
+}
+
+impl Hashed<'_> {
+    pub(crate) fn finish(self) -> Result<(), Rejection> {
+        self.attachment.expect_hash(&self.hash.finalize())
     }
 }
 

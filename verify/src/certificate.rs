@@ -6,61 +6,13 @@ use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
 use crate::plan::{Coverage, Plan, Progress};
-use crate::problem::Problem;
+pub(crate) use crate::proved::Proved;
 use crate::rejection::{Rejection, ensure, reject};
 use crate::signature::{self, TrustedKeys};
-use crate::statement::{Assigned, Domain, Kind};
-use crate::{claims, cliques, distortion, files, json, optimum, sweep};
+use crate::statement::{Assigned, Kind};
+use crate::{claims, cliques, distortion, files, json, membership, optimum, sweep};
 
 const MAX_CERTIFICATE_BYTES: u64 = 1 << 27;
-
-/// What a certificate proves.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Proved {
-    /// The kind of the certificate.
-    pub kind: Kind,
-    /// False when the certificate truly records a violation.
-    pub holds: bool,
-    /// The number of workers, if the certificate is about one problem.
-    pub w: Option<u32>,
-    /// The number of tasks, likewise.
-    pub t: Option<u32>,
-    /// The domain, likewise.
-    pub domain: Option<Domain>,
-    /// No fully assigning function on `domain` has a switching cost below this.
-    pub lower: Option<u32>,
-    /// Some fully assigning function on `domain` has a switching cost of at most this.
-    pub upper: Option<u32>,
-    /// The claim in one line, for people.
-    pub summary: String,
-}
-
-impl Proved {
-    /// A claim that holds, is about no one problem, and gives no bound.
-    pub(crate) fn new(kind: Kind, summary: String) -> Self {
-        Self {
-            kind,
-            holds: true,
-            w: None,
-            t: None,
-            domain: None,
-            lower: None,
-            upper: None,
-            summary,
-        }
-    }
-
-    /// A claim about `problem` that holds, and gives no bound.
-    pub(crate) fn about(kind: Kind, problem: &Problem, summary: String) -> Self {
-        Self {
-            w: Some(problem.w as u32),
-            t: Some(problem.t),
-            domain: Some(problem.domain),
-            ..Self::new(kind, summary)
-        }
-    }
-}
 
 /// Whether a certificate says that no state fails. Its two fields on that must agree.
 pub(crate) fn no_failure(
@@ -90,18 +42,20 @@ pub(crate) struct Certificate {
     /// Where attachments lie.
     pub folder: PathBuf,
     pub kind: Kind,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub signer: String,
 }
 
 impl Certificate {
     pub(crate) fn open(path: &Path, trusted: Option<&TrustedKeys>) -> Result<Self, Rejection> {
         ensure!(
-            path.exists() || !signature::beside(path).exists(),
+            path.exists() || !files::signature_of(path).exists(),
             Unreadable,
             "the certificate is missing, though its signature (.minisig) is there"
         );
         let bytes = files::read(path, MAX_CERTIFICATE_BYTES)?;
         let (kind, signer) = header(&bytes)?;
+        let kind = kind_named(&kind)?;
         signature::verify(path, &bytes, &signer, trusted)?;
         let folder = path.parent().unwrap_or(Path::new("")).to_owned();
         Ok(Self {
@@ -130,27 +84,47 @@ impl Certificate {
             Kind::Distortion => return distortion::check(self, pick, progress),
             Kind::Claims => return claims::check(self, pick, progress),
             Kind::Cliques => cliques::check(self, whole, progress)?,
+            Kind::Membership => membership::check(self, whole, progress)?,
             Kind::Optimum => optimum::check(self, whole, progress)?,
         };
         Ok((proved, Coverage::of_one_range(whole)))
     }
 }
 
+/// A file of format 1 with a good signature. Nothing that it says is checked.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct Signed {
+    pub bytes: Vec<u8>,
+    /// The signature's trusted comment.
+    pub comment: String,
+}
+
+/// Reads a signed file of any kind, such as a shard's part, which may be larger than a certificate.
+#[doc(hidden)]
+pub fn signed(path: &Path, trusted: Option<&TrustedKeys>) -> Result<Signed, Rejection> {
+    let bytes = files::read(path, 2 * MAX_CERTIFICATE_BYTES)?;
+    let (_, signer) = header(&bytes)?;
+    let comment = signature::verify(path, &bytes, &signer, trusted)?;
+    Ok(Signed { bytes, comment })
+}
+
 /// The checks that need nothing but the bytes.
 pub(crate) fn validate(bytes: &[u8]) -> Result<(), Rejection> {
     let (kind, signer) = header(bytes)?;
     signature::public_key(&signer)?;
-    match kind {
+    match kind_named(&kind)? {
         Kind::Sweep => sweep::validate(bytes).map(drop),
         Kind::Cliques => cliques::validate(bytes).map(drop),
         Kind::Distortion => distortion::validate(bytes).map(drop),
         Kind::Claims => claims::validate(bytes).map(drop),
+        Kind::Membership => membership::validate(bytes).map(drop),
         Kind::Optimum => optimum::validate(bytes).map(drop),
     }
 }
 
 /// The kind and the signer.
-fn header(bytes: &[u8]) -> Result<(Kind, String), Rejection> {
+fn header(bytes: &[u8]) -> Result<(String, String), Rejection> {
     #[derive(Deserialize)]
     struct Version {
         format: u64,
@@ -176,12 +150,17 @@ fn header(bytes: &[u8]) -> Result<(Kind, String), Rejection> {
         "unknown format version {format}; this checker reads version 1"
     );
     let Header { kind, signer } = json::peek(bytes)?;
-    match kind.as_str() {
-        "sweep" => Ok((Kind::Sweep, signer)),
-        "cliques" => Ok((Kind::Cliques, signer)),
-        "distortion" => Ok((Kind::Distortion, signer)),
-        "claims" => Ok((Kind::Claims, signer)),
-        "optimum" => Ok((Kind::Optimum, signer)),
+    Ok((kind, signer))
+}
+
+fn kind_named(kind: &str) -> Result<Kind, Rejection> {
+    match kind {
+        "sweep" => Ok(Kind::Sweep),
+        "cliques" => Ok(Kind::Cliques),
+        "distortion" => Ok(Kind::Distortion),
+        "claims" => Ok(Kind::Claims),
+        "membership" => Ok(Kind::Membership),
+        "optimum" => Ok(Kind::Optimum),
         "part" => reject!(
             Part,
             "one shard's part proves nothing alone; join all the parts with `wta-verify merge`"

@@ -81,6 +81,7 @@ pub(crate) fn check(
     }
     Ok(Proved {
         holds: claim.verdict == Recorded::Holds,
+        function: Some(claim.function),
         domain: Some(domain),
         ..Proved::about(Kind::Cliques, &sets, summary)
     })

@@ -118,6 +118,7 @@ pub(crate) fn check(
     let (name, assigning) = (claim.function.validate()?, assigning(claim.failing_states));
     let proved = Proved {
         holds: claim.verdict == Recorded::Holds,
+        function: Some(claim.function.clone()),
         ..Proved::about(
             Kind::Distortion,
             &problem,

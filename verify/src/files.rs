@@ -7,26 +7,31 @@ use std::path::{Path, PathBuf};
 
 use crate::rejection::{Cause, Rejection, ensure};
 
-/// Every `*.json` below a folder, in sorted order, skipping hidden entries. Having none is an error.
+/// Where the signature of a certificate lies.
+pub(crate) fn signature_of(certificate: &Path) -> PathBuf {
+    certificate.with_added_extension("minisig")
+}
+
+/// Every file below a folder that has a `.minisig` beside it, in sorted order.
 ///
-/// So that nothing is passed over in silence, the list also has the missing file of each orphan
-/// `*.minisig`, and each symbolic link to a folder. [`check`](crate::check) rejects those.
+/// So that nothing is passed over in silence, the list also has each unsigned `*.json`, the missing
+/// file of each orphan `*.minisig`, and each symbolic link to a folder, unless they are hidden.
+/// [`check`](crate::check) rejects those. An empty list is an error.
 pub fn certificates_in(folder: &Path) -> Result<Vec<PathBuf>, Rejection> {
     let mut found = BTreeSet::new();
-    let mut folders = vec![folder.to_owned()];
-    while let Some(folder) = folders.pop() {
+    let mut folders = vec![(folder.to_owned(), false)];
+    while let Some((folder, hidden)) = folders.pop() {
         let failed = |error| unreadable(&folder, error);
         for entry in fs::read_dir(&folder).map_err(failed)? {
             let entry = entry.map_err(failed)?;
             let path = entry.path();
             let extension = path.extension().unwrap_or_default();
-            if entry.file_name().as_encoded_bytes().starts_with(b".") {
-                continue;
-            } else if entry.file_type().map_err(failed)?.is_dir() {
-                folders.push(path);
-            } else if extension == "json" || path.is_dir() {
+            let hidden = hidden || entry.file_name().as_encoded_bytes().starts_with(b".");
+            if entry.file_type().map_err(failed)?.is_dir() {
+                folders.push((path, hidden));
+            } else if !hidden && (extension == "json" || path.is_dir()) {
                 found.insert(path);
-            } else if extension == "minisig" && !path.with_extension("").is_file() {
+            } else if extension == "minisig" && (!hidden || path.with_extension("").exists()) {
                 found.insert(path.with_extension(""));
             }
         }
@@ -34,7 +39,7 @@ pub fn certificates_in(folder: &Path) -> Result<Vec<PathBuf>, Rejection> {
     ensure!(
         !found.is_empty(),
         Unreadable,
-        "the folder has no certificate (*.json)"
+        "the folder has no certificate"
     );
     Ok(found.into_iter().collect())
 }

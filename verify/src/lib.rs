@@ -1,4 +1,4 @@
-//! Checks the certificates that `wta-verify` writes, sharing no code with it.
+//! Checks the certificates that `wta-verify` writes, using none of its code.
 //!
 //! To audit this crate, start from `statement.rs`, which says what each kind of certificate
 //! claims, and go on to `certificate.rs`, which leads to the check of each kind.
@@ -14,11 +14,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[cfg(feature = "cli")]
+mod atlas;
 mod attachment;
-#[allow(dead_code)]
 mod bounds;
 mod certificate;
 mod claims;
+#[cfg(feature = "cli")]
 pub mod cli;
 mod cliques;
 mod distortion;
@@ -26,11 +28,14 @@ mod files;
 mod fraction;
 mod function;
 mod json;
+mod membership;
+mod minisign;
 #[doc(hidden)]
 pub mod optimum;
 mod order;
 mod plan;
 mod problem;
+mod proved;
 mod rejection;
 mod signature;
 mod statement;
@@ -40,11 +45,13 @@ mod tally;
 
 use std::path::Path;
 
-pub use certificate::Proved;
+#[doc(hidden)]
+pub use certificate::{Signed, signed};
 pub use files::certificates_in;
+pub use proved::Proved;
 pub use rejection::{Cause, Rejection};
 pub use signature::TrustedKeys;
-pub use statement::{Domain, Kind};
+pub use statement::{Attachment, Domain, FunctionName, Kind};
 
 /// Checks one certificate in full, on the current rayon pool, and returns what it proves.
 ///

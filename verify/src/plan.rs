@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use serde::Serialize;
 
 #[derive(Clone, Copy, PartialEq)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub(crate) enum Plan {
     /// Every range.
     Full,
@@ -59,6 +60,7 @@ impl Coverage {
     }
 
     /// The chance that a uniform sample of this size leaves out one given range.
+    #[cfg(feature = "cli")]
     pub(crate) fn miss_chance(&self) -> f64 {
         (self.ranges - self.recomputed) as f64 / self.ranges as f64
     }
@@ -81,8 +83,10 @@ impl Progress {
         self.done.fetch_add(steps, Relaxed);
     }
 
-    /// The steps done, and the total.
-    pub(crate) fn get(&self) -> (u64, u64) {
-        (self.done.load(Relaxed), self.total.load(Relaxed))
+    /// From 0 to 1.
+    #[cfg(feature = "cli")]
+    pub(crate) fn share(&self) -> f64 {
+        let (done, total) = (self.done.load(Relaxed), self.total.load(Relaxed));
+        done.min(total) as f64 / total.max(1) as f64
     }
 }

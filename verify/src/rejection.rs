@@ -89,15 +89,20 @@ fn shorten(text: &str, most: usize) -> String {
     }
 }
 
-/// Escapes whatever could move a terminal's cursor, recolour it, or reorder its text.
+/// Whether this could move a terminal's cursor, recolour it, or reorder its text.
+pub(crate) fn acts_on_terminal(character: char) -> bool {
+    let reorders = matches!(
+        character,
+        '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}'
+    );
+    character.is_control() || reorders
+}
+
+/// Escapes whatever [`acts_on_terminal`].
 pub(crate) fn printable(text: &str) -> String {
     let mut safe = String::new();
     for character in text.chars() {
-        let reorders = matches!(
-            character,
-            '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}'
-        );
-        if character.is_control() || reorders {
+        if acts_on_terminal(character) {
             safe.extend(character.escape_default());
         } else {
             safe.push(character);

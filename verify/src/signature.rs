@@ -2,11 +2,10 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
-
-use minisign_verify::{Error, PublicKey, Signature};
+use std::path::Path;
 
 use crate::files;
+use crate::minisign::{PublicKey, Signature};
 use crate::rejection::{Rejection, ensure, reject};
 
 const MAX_SIGNATURE_BYTES: u64 = 1 << 16;
@@ -36,8 +35,8 @@ impl TrustedKeys {
                 continue;
             }
             // The line is not echoed, since a common mistake is to pass a secret key.
-            let not_a_key = |_| invalid(&format!("line {number} is not a minisign public key"));
-            keys.push(PublicKey::from_base64(line).map_err(not_a_key)?);
+            let not_a_key = || invalid(&format!("line {number} is not a minisign public key"));
+            keys.push(PublicKey::decode(line).ok_or_else(not_a_key)?);
         }
         if keys.is_empty() {
             return Err(invalid("the file has no public key"));
@@ -62,27 +61,23 @@ fn decode(bytes: &[u8]) -> String {
     String::from_utf16_lossy(&units)
 }
 
-/// Where the signature of a certificate lies.
-pub(crate) fn beside(certificate: &Path) -> PathBuf {
-    certificate.with_added_extension("minisig")
-}
-
 pub(crate) fn public_key(signer: &str) -> Result<PublicKey, Rejection> {
-    match PublicKey::from_base64(signer) {
-        Ok(key) => Ok(key),
-        Err(_) => reject!(Malformed, "`signer` is not a minisign public key"),
+    match PublicKey::decode(signer) {
+        Some(key) => Ok(key),
+        None => reject!(Malformed, "`signer` is not a minisign public key"),
     }
 }
 
-/// Checks that `signer` signed `bytes`, the contents of `certificate`, and is trusted.
+/// Checks that `signer` signed `bytes`, the contents of `certificate`, and is trusted. Returns
+/// the trusted comment.
 pub(crate) fn verify(
     certificate: &Path,
     bytes: &[u8],
     signer: &str,
     trusted: Option<&TrustedKeys>,
-) -> Result<(), Rejection> {
+) -> Result<String, Rejection> {
     let key = public_key(signer)?;
-    let path = beside(certificate);
+    let path = files::signature_of(certificate);
     let name = path.display();
     ensure!(
         path.is_symlink() || path.exists(),
@@ -90,31 +85,27 @@ pub(crate) fn verify(
         "the signature {name} is missing"
     );
     let text = files::read(&path, MAX_SIGNATURE_BYTES)?;
-    let Some(Ok(signature)) = str::from_utf8(&text).ok().map(Signature::decode) else {
+    let Some(signature) = Signature::decode(&text) else {
         reject!(Signature, "{name} is not a minisign signature");
     };
-    let allow_legacy = true;
-    let verify = |bytes: &[u8]| key.verify(bytes, &signature, allow_legacy);
-    match verify(bytes) {
-        Ok(()) => {}
-        Err(Error::UnexpectedKeyId) => {
-            reject!(
-                Signature,
-                "the signature was made with another key than `signer`"
-            )
-        }
-        Err(_) if verify(&files::undo_crlf(bytes)).is_ok() => {
+    ensure!(
+        key.is_named_in(&signature),
+        Signature,
+        "the signature was made with another key than `signer`"
+    );
+    if !key.has_signed(bytes, &signature) {
+        if key.has_signed(&files::undo_crlf(bytes), &signature) {
             return Err(files::crlf_damage("the certificate"));
         }
-        Err(_) => reject!(
+        reject!(
             Signature,
             "the signature does not match: the certificate or its signature was changed"
-        ),
+        );
     }
     ensure!(
         trusted.is_none_or(|trusted| trusted.contains(signer)),
         Untrusted,
         "the signer {signer} is not among the trusted keys"
     );
-    Ok(())
+    Ok(String::from_utf8_lossy(&signature.trusted_comment).into_owned())
 }

@@ -42,6 +42,8 @@ pub enum Kind {
     Claims,
     /// The least switching cost of any function lies between two bounds.
     Optimum,
+    /// One function moves so many slots when a backend is lost, and is so far from even loads.
+    Membership,
 }
 
 /// Kind `sweep`: "`function` has exactly these figures, over every state and every pair".
@@ -181,6 +183,85 @@ pub(crate) enum Figure {
     Fraction([u64; 2]),
 }
 
+/// Kind `membership`: "`function` has exactly these figures, over every state and every pair".
+///
+/// Here a *state* is a set of at least `min_live` live backends out of 1..=`backends`. Its *answer*
+/// is the owner of each slot, with 0 for no backend, and *fails* if an owner is not live. A *pair*
+/// is a state and that state less one backend. "First" refers to the order in `membership/mod.rs`.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Membership {
+    /// A construction assigns the live backends' quotas, as `membership/answers.rs` defines them.
+    pub function: FunctionName,
+    pub slots: u64,
+    pub backends: u64,
+    /// What the signer calls the backends. Nothing is claimed of it.
+    pub names: Option<Vec<String>>,
+    /// A backend's *share* is `slots` times its weight over the live backends' total weight.
+    pub weights: Vec<u64>,
+    pub min_live: u64,
+    pub states: u64,
+    pub pairs: u64,
+    /// How many states fail, and the first, at its first such slot.
+    pub failing_states: u64,
+    pub failure: Option<DeadOwner>,
+    /// The most slots whose owner differs in a pair, or 0 if there is no pair.
+    pub moved: u64,
+    /// The same for the slots that the lost backend did not own, and the sum over all pairs.
+    pub excess: u64,
+    pub total_excess: u64,
+    /// The most that a live backend's load is over its share rounded up, or under it rounded down.
+    pub imbalance: u64,
+    /// The first pair, or state and backend, with each of those greatest figures.
+    pub moved_witness: Option<Loss>,
+    pub excess_witness: Option<Loss>,
+    pub imbalance_witness: Load,
+    /// The figures for each number of live backends, from all of them down to `min_live`.
+    pub by_live: Vec<ByLive>,
+    /// `verdict` is `holds` just when no state fails, and both figures are within these bounds.
+    pub max_excess: Option<u64>,
+    pub max_imbalance: Option<u64>,
+    pub verdict: Recorded,
+}
+
+/// Counts, greatest figures and sums, over the states with so many `live` backends and the pairs
+/// whose larger state they are. A state's imbalance is the greatest of its backends'.
+#[derive(PartialEq, Serialize, Deserialize)]
+pub(crate) struct ByLive {
+    pub live: u64,
+    pub states: u64,
+    pub pairs: u64,
+    pub failing_states: u64,
+    pub moved: u64,
+    pub excess: u64,
+    pub imbalance: u64,
+    pub total_moved: u64,
+    pub total_excess: u64,
+    pub total_imbalance: u64,
+}
+
+/// "In this state, this slot has this owner, which is not live."
+#[derive(PartialEq, Serialize, Deserialize)]
+pub(crate) struct DeadOwner {
+    pub live: Vec<u32>,
+    pub slot: u32,
+    pub owner: u32,
+}
+
+/// A pair: its larger state, and the backend that is lost.
+#[derive(PartialEq, Serialize, Deserialize)]
+pub(crate) struct Loss {
+    pub live: Vec<u32>,
+    pub lost: u32,
+}
+
+/// "In this state, this backend owns so many slots."
+#[derive(PartialEq, Serialize, Deserialize)]
+pub(crate) struct Load {
+    pub live: Vec<u32>,
+    pub backend: u32,
+    pub load: u64,
+}
+
 // Kind `optimum`: "on `domain`, every fully assigning function has a switching cost of at least
 // `lower`, and some fully assigning function has one of at most `upper`".
 //
@@ -217,23 +298,32 @@ impl Recorded {
 }
 
 /// A construction with its parameters, or a stored table. `function/` defines each.
-#[derive(Default, Serialize, Deserialize)]
-pub(crate) struct FunctionName {
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FunctionName {
+    /// The construction's name, as `--algo` takes it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub algo: Option<String>,
+    /// Its seed, if it has one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seed: Option<u64>,
+    /// For `balls-to-bins`, the factor on the rounds in a stage.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub c: Option<u64>,
+    /// For `balls-to-bins` without `c`, the number of bins in each round.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bins: Option<Vec<u64>>,
+    /// The table, if the function is no construction.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub table: Option<Attachment>,
 }
 
 /// "The file of this name, in the certificate's own folder, has this SHA-256."
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Attachment {
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Attachment {
+    /// The name.
     pub file: String,
+    /// The hash, in lower-case hex.
     pub sha256: String,
 }

@@ -175,6 +175,8 @@ fn proved(claim: &Sweep, problem: &Problem) -> Result<Proved, Rejection> {
     summary += &assigning(claim.failing_states);
     Ok(Proved {
         holds: claim.verdict == Recorded::Holds,
+        function: Some(claim.function.clone()),
+        switching_cost: Some(cost as u32),
         upper: claim.fully_assigning.then_some(cost as u32),
         ..Proved::about(Kind::Sweep, problem, summary)
     })

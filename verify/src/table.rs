@@ -109,7 +109,7 @@ impl Table {
 }
 
 /// The entry with one more digit, if that is a plain 32-bit decimal with no leading zero.
-fn append_digit(entry: Option<u32>, byte: u8) -> Option<u32> {
+pub(crate) fn append_digit(entry: Option<u32>, byte: u8) -> Option<u32> {
     let digit = char::from(byte).to_digit(10)?;
     match entry {
         None => Some(digit),

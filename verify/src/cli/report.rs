@@ -2,26 +2,17 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::Args;
-use crate::certificate::Proved;
+use super::args::Args;
+use super::print::{self, counted, fill, wrap};
+use super::watch::Outcome;
 use crate::plan::{Coverage, Plan};
-use crate::rejection::{Rejection, printable};
-
-/// How the check of one certificate ended.
-pub(super) enum Outcome {
-    /// Nothing that the plan looked at is wrong.
-    Checked {
-        proved: Proved,
-        coverage: Coverage,
-        signer: String,
-    },
-    Rejected(Rejection),
-    OutOfTime,
-}
+use crate::proved::Proved;
+use crate::rejection::printable;
 
 /// From best to worst: a run's verdict is the worst of its certificates'.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -38,7 +29,7 @@ impl Verdict {
         match (outcome, plan) {
             (Outcome::Rejected(_), _) => Self::Violated,
             (Outcome::Checked { proved, .. }, _) if !proved.holds => Self::Violated,
-            (Outcome::OutOfTime, _) | (_, Plan::Quick | Plan::Audit(_)) => Self::Inconclusive,
+            (Outcome::Stopped, _) | (_, Plan::Quick | Plan::Audit(_)) => Self::Inconclusive,
             (Outcome::Checked { .. }, Plan::Shard { .. }) => Self::Part,
             (Outcome::Checked { .. }, Plan::Full) => Self::Holds,
         }
@@ -58,15 +49,17 @@ impl Verdict {
 pub(super) struct Report<'a> {
     args: &'a Args,
     plan: Plan,
+    interrupted: &'a AtomicBool,
     entries: Vec<(String, Outcome)>,
     output: io::Result<()>,
 }
 
 impl<'a> Report<'a> {
-    pub(super) fn new(args: &'a Args, plan: Plan) -> Self {
+    pub(super) fn new(args: &'a Args, plan: Plan, interrupted: &'a AtomicBool) -> Self {
         Self {
             args,
             plan,
+            interrupted,
             entries: Vec::new(),
             output: Ok(()),
         }
@@ -76,55 +69,88 @@ impl<'a> Report<'a> {
     pub(super) fn add(&mut self, path: &Path, outcome: Outcome) {
         let path = printable(&path.to_string_lossy());
         let verdict = Verdict::of(&outcome, self.plan);
-        let (word, detail) = match &outcome {
-            Outcome::Rejected(rejection) => ("rejected", rejection.to_string()),
-            Outcome::OutOfTime => ("unchecked", "out of time".into()),
+        let (word, details) = match &outcome {
+            Outcome::Rejected(rejection) => ("rejected", vec![rejection.to_string()]),
+            Outcome::Stopped => ("unchecked", vec![self.why_stopped().into()]),
             Outcome::Checked {
                 proved, coverage, ..
             } => (verdict.meaning().0, describe(proved, coverage, self.plan)),
         };
-        self.say(verdict, word, &format!("{path}\n  {detail}"));
+        let detail = |text: &String| format!("\n  {}", wrap("  ", text));
+        let details: String = details.iter().map(detail).collect();
+        self.say(verdict, word, &format!("{path}{details}"));
         self.entries.push((path, outcome));
+    }
+
+    fn why_stopped(&self) -> &'static str {
+        match self.interrupted.load(Relaxed) {
+            true => "interrupted",
+            false => "out of time",
+        }
+    }
+
+    /// If a result is wanted, the certificates that prove it. Only a full check proves anything.
+    fn matches(&self) -> Option<Vec<&str>> {
+        let wanted = &self.args.wanted;
+        let proves = |outcome: &Outcome| match outcome {
+            Outcome::Checked { proved, .. } => self.plan == Plan::Full && wanted.is_met_by(proved),
+            Outcome::Rejected(_) | Outcome::Stopped => false,
+        };
+        let matches = self.entries.iter().filter(|(_, outcome)| proves(outcome));
+        let paths = matches.map(|(path, _)| path.as_str());
+        (!wanted.flags().is_empty()).then(|| paths.collect())
     }
 
     /// Prints the verdict, and returns the exit status.
     pub(super) fn finish(mut self) -> Result<u8, String> {
-        let verdicts = self
-            .entries
-            .iter()
-            .map(|(_, outcome)| Verdict::of(outcome, self.plan));
-        let verdict = verdicts.max().unwrap_or(Verdict::Violated);
+        let outcomes = self.entries.iter().map(|(_, outcome)| outcome);
+        let worst = outcomes
+            .map(|outcome| Verdict::of(outcome, self.plan))
+            .max();
+        let worst = worst.unwrap_or(Verdict::Violated);
+        let missing = self.matches().is_some_and(|paths| paths.is_empty());
+        let verdict = if missing { Verdict::Violated } else { worst };
         let (word, _, status) = verdict.meaning();
         if self.args.json {
-            self.write(&format!("{:#}", self.json(verdict)));
-        } else if !self.args.quiet {
-            self.write("");
-            self.say(verdict, word, &self.conclusion(verdict));
-        }
-        match self.output {
-            // A reader that has seen enough does not change the verdict.
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                Err(format!("cannot write the result: {error}"))
+            self.write(&print::json(&self.json(verdict)));
+        } else if !self.args.quiet || missing {
+            if !self.args.quiet {
+                self.write("");
             }
-            _ => Ok(status),
+            let opening = format!("{word}: ");
+            let text = match self.matches().as_deref() {
+                None => wrap(&opening, &self.conclusion(worst)),
+                Some([]) => self.lack(&opening, worst),
+                Some([path, ..]) => {
+                    let conclusion = wrap(&opening, &self.conclusion(worst));
+                    format!("{conclusion}\nThe result that you asked for is in\n  {path}")
+                }
+            };
+            self.say(verdict, word, &(text + self.signers()));
         }
+        print::judge(self.output).map(|()| status)
     }
 
-    fn conclusion(&self, verdict: Verdict) -> String {
-        let count = |test: fn(&Outcome) -> bool| self.entries.iter().filter(|e| test(&e.1)).count();
-        let rejected = count(|outcome| matches!(outcome, Outcome::Rejected(_)));
+    fn count(&self, test: impl Fn(&Outcome) -> bool) -> usize {
+        self.entries.iter().filter(|entry| test(&entry.1)).count()
+    }
+
+    fn all_checked(&self) -> bool {
+        self.count(|outcome| !matches!(outcome, Outcome::Checked { .. })) == 0
+    }
+
+    /// The sentence on the certificates, whose verdicts are at worst this.
+    fn conclusion(&self, worst: Verdict) -> String {
+        let rejected = self.count(|outcome| matches!(outcome, Outcome::Rejected(_)));
         let violated =
-            count(|outcome| matches!(outcome, Outcome::Checked { proved, .. } if !proved.holds));
-        let late = count(|outcome| matches!(outcome, Outcome::OutOfTime));
-        let all = match self.entries.len() {
-            1 => "1 certificate".into(),
-            count => format!("{count} certificates"),
-        };
-        let text = match self.plan {
-            _ if verdict == Verdict::Violated => {
+            self.count(|o| matches!(o, Outcome::Checked { proved, .. } if !proved.holds));
+        let late = self.count(|outcome| matches!(outcome, Outcome::Stopped));
+        let all = counted(self.entries.len(), "certificate");
+        match self.plan {
+            _ if worst == Verdict::Violated => {
                 format!("of {all}, {rejected} rejected and {violated} recording a violation")
             }
-            _ if late > 0 => format!("out of time, with {late} of {all} unchecked"),
+            _ if late > 0 => format!("{}, with {late} of {all} unchecked", self.why_stopped()),
             Plan::Full => format!("{all} checked in full"),
             Plan::Quick => format!("only signatures and witnesses were checked, in {all}"),
             Plan::Audit(_) => {
@@ -133,60 +159,40 @@ impl<'a> Report<'a> {
             Plan::Shard { k, n } => format!(
                 "shard {k}/{n} of {all} found nothing wrong; nothing is proved until every shard has"
             ),
-        };
-        match (&self.args.trust, rejected + late) {
-            (None, _) => {
-                text + "\nThe signer is unauthenticated: name the keys you trust with --trust."
-            }
-            (Some(_), 0) => text + "\nEvery signer is trusted.",
-            (Some(_), _) => text,
+        }
+    }
+
+    /// Says that the result that is wanted is not among those proved.
+    fn lack(&self, opening: &str, worst: Verdict) -> String {
+        let (flags, (_, kind)) = (self.args.wanted.flags(), self.args.wanted.kind());
+        let lack = format!("no {kind} that holds and was checked in full matches");
+        let pieces = lack.split(' ').chain(flags.iter().map(String::as_str));
+        let conclusion = wrap("  ", &self.conclusion(worst));
+        format!("{}\n  {conclusion}", fill(opening, pieces))
+    }
+
+    fn signers(&self) -> &'static str {
+        match self.args.trust {
+            None => "\nThe signer is unauthenticated: name the keys you trust with --trust.",
+            Some(_) if self.all_checked() => "\nEvery signer is trusted.",
+            Some(_) => "",
         }
     }
 
     fn json(&self, verdict: Verdict) -> Value {
-        let entry = |(path, outcome): &(String, Outcome)| {
-            let (proved, coverage, signer, rejection) = match outcome {
-                Outcome::Checked {
-                    proved,
-                    coverage,
-                    signer,
-                } => (Some(proved), Some(coverage), Some(signer), None),
-                Outcome::Rejected(rejection) => (None, None, None, Some(rejection)),
-                Outcome::OutOfTime => (None, None, None, None),
-            };
-            let in_full = proved.filter(|_| self.plan == Plan::Full);
-            let audited = coverage.filter(|_| matches!(self.plan, Plan::Audit(_)));
-            json!({
-                "path": path,
-                "verdict": Verdict::of(outcome, self.plan),
-                "rejection": rejection,
-                "signer": signer,
-                "kind": proved.map(|proved| proved.kind),
-                "w": proved.map(|proved| proved.w),
-                "t": proved.map(|proved| proved.t),
-                "domain": proved.map(|proved| proved.domain),
-                "claim": proved.map(|proved| printable(&proved.summary)),
-                "lower": in_full.map(|proved| proved.lower),
-                "upper": in_full.map(|proved| proved.upper),
-                "coverage": coverage,
-                "miss_chance": audited.map(Coverage::miss_chance),
-            })
-        };
         let (mode, shard) = match self.plan {
             Plan::Full => ("full", None),
             Plan::Quick => ("quick", None),
             Plan::Audit(_) => ("audit", None),
             Plan::Shard { k, n } => ("shard", Some(format!("{k}/{n}"))),
         };
-        let all_checked = self
-            .entries
-            .iter()
-            .all(|e| matches!(e.1, Outcome::Checked { .. }));
+        let entry = |(path, outcome): &(String, Outcome)| entry_json(path, outcome, self.plan);
         json!({
             "verdict": verdict,
             "mode": mode,
             "shard": shard,
-            "authenticated": self.args.trust.is_some() && all_checked,
+            "authenticated": self.args.trust.is_some() && self.all_checked(),
+            "matches": self.matches(),
             "certificates": self.entries.iter().map(entry).collect::<Vec<_>>(),
         })
     }
@@ -198,10 +204,8 @@ impl<'a> Report<'a> {
         let no_color = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
         let dumb = std::env::var_os("TERM").is_none_or(|name| name == "dumb");
         if io::stdout().is_terminal() && !no_color && !dumb {
-            self.write(&format!(
-                "\x1b[1;{}m{word}\x1b[0m: {text}",
-                verdict.meaning().1
-            ));
+            let colour = verdict.meaning().1;
+            self.write(&format!("\x1b[1;{colour}m{word}\x1b[0m: {text}"));
         } else {
             self.write(&format!("{word}: {text}"));
         }
@@ -214,27 +218,53 @@ impl<'a> Report<'a> {
     }
 }
 
+fn entry_json(path: &str, outcome: &Outcome, plan: Plan) -> Value {
+    let (proved, coverage, signer, rejection) = match outcome {
+        Outcome::Checked {
+            proved,
+            coverage,
+            signer,
+        } => (Some(proved), Some(coverage), Some(signer), None),
+        Outcome::Rejected(rejection) => (None, None, None, Some(rejection)),
+        Outcome::Stopped => (None, None, None, None),
+    };
+    let in_full = proved.filter(|_| plan == Plan::Full);
+    let audited = coverage.filter(|_| matches!(plan, Plan::Audit(_)));
+    json!({
+        "path": path,
+        "verdict": Verdict::of(outcome, plan),
+        "rejection": rejection,
+        "signer": signer,
+        "kind": proved.map(|proved| proved.kind),
+        "function": proved.map(|proved| &proved.function),
+        "w": proved.map(|proved| proved.w),
+        "t": proved.map(|proved| proved.t),
+        "domain": proved.map(|proved| proved.domain),
+        "min_live": proved.map(|proved| proved.min_live),
+        "claim": proved.map(|proved| printable(&proved.summary)),
+        "lower": in_full.map(|proved| proved.lower),
+        "upper": in_full.map(|proved| proved.upper),
+        "switching_cost": in_full.map(|proved| proved.switching_cost),
+        "excess": in_full.map(|proved| proved.excess),
+        "imbalance": in_full.map(|proved| proved.imbalance),
+        "coverage": coverage,
+        "miss_chance": audited.map(Coverage::miss_chance),
+    })
+}
+
 /// The claim, which is stated as a fact only after a full check.
-fn describe(proved: &Proved, coverage: &Coverage, plan: Plan) -> String {
+fn describe(proved: &Proved, coverage: &Coverage, plan: Plan) -> Vec<String> {
     let claim = printable(&proved.summary);
-    let Coverage {
-        ranges,
-        recomputed,
-        share,
-    } = coverage;
-    let covered = format!(
-        "recomputed {recomputed} of {ranges} ranges, {:.2}% of the work",
-        100.0 * share
-    );
-    match plan {
-        Plan::Full => claim,
-        Plan::Quick => {
-            format!("claims {claim}\n  checked only the signature, the form and any witness")
+    let (done, ranges, share) = (coverage.recomputed, coverage.ranges, 100.0 * coverage.share);
+    let covered = format!("recomputed {done} of {ranges} ranges, {share:.2}% of the work");
+    let extent = match plan {
+        Plan::Full => return vec![claim],
+        Plan::Quick => "checked only the signature, the form and any witness".into(),
+        Plan::Shard { .. } => format!("this shard {covered}"),
+        Plan::Audit(_) => {
+            let chance = 100.0 * coverage.miss_chance();
+            format!("the audit {covered}; it would miss one false range with chance {chance:.2}%")
         }
-        Plan::Shard { .. } => format!("claims {claim}\n  this shard {covered}"),
-        Plan::Audit(_) => format!(
-            "claims {claim}\n  the audit {covered}; it would miss one false range with chance {:.2}%",
-            100.0 * coverage.miss_chance()
-        ),
-    }
+    };
+    vec![format!("claims {claim}"), extent]
 }

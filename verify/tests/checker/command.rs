@@ -29,10 +29,12 @@ fn json_gives_the_verdict_and_what_is_proved() {
         &model(2, 3, "sets").sweep(&json!({"algo": "sorted"})),
     );
     let expected = json!({
-        "verdict": "holds", "mode": "full", "shard": null, "authenticated": true,
+        "verdict": "holds", "mode": "full", "shard": null, "authenticated": true, "matches": null,
         "certificates": [{
             "path": "a.json", "verdict": "holds", "rejection": null, "signer": desk.signer(),
             "kind": "sweep", "w": 2, "t": 3, "domain": "sets", "lower": null, "upper": 2,
+            "function": {"algo": "sorted"}, "switching_cost": 2,
+            "min_live": null, "excess": null, "imbalance": null,
             "claim": "sorted at w = 2, t = 3, sets: switching cost 2, fully assigning",
             "coverage": {"ranges": 1, "recomputed": 1, "share": 1.0}, "miss_chance": null,
         }],
@@ -145,6 +147,40 @@ fn no_control_character_reaches_the_terminal() {
             "{out:?}"
         );
     }
+}
+
+#[test]
+fn every_report_and_the_help_fit_80_columns() {
+    let desk = Desk::new();
+    let claim = model(12, 3, "up-to").sweep(&json!({"algo": "greedy", "seed": u64::MAX}));
+    desk.certify("all/true.json", &with(&claim, "/max_cost", json!(12)));
+    desk.certify("bad/false.json", &with(&claim, "/function/seed", json!(1)));
+    for arguments in [
+        "all bad",
+        "all --audit 1",
+        "all --shard 100/1000",
+        "all --w 12 --t 3 --domain multisets --algo random-permutation --seed 1 --quick",
+        "--atlas all --w 20 --t 40",
+        "--atlas bad",
+        "--help",
+        "--atlas --help",
+    ] {
+        let run = desk.run(arguments);
+        assert!(run.status != 2 && !run.out.is_empty());
+        for line in run.out.lines().chain(run.err.lines()) {
+            assert!(line.chars().count() <= 80, "{arguments}: {line}");
+        }
+    }
+}
+
+#[test]
+fn a_long_check_does_not_hold_up_the_next() {
+    let desk = Desk::new();
+    desk.certify("long.json", &too_long());
+    desk.write("bad.json", "{}");
+    let run = desk.run("long.json bad.json --threads 2 --time-limit 2");
+    assert_eq!(run.status, 1);
+    assert!(run.out.starts_with("unchecked: long.json") && run.out.contains("rejected: bad.json"));
 }
 
 #[test]

@@ -2,8 +2,10 @@
 
 use std::fs;
 
+use serde_json::json;
+
 use crate::model::small;
-use crate::support::Desk;
+use crate::support::{Desk, with};
 
 #[test]
 fn a_folder_is_every_visible_json_file_below_it_in_order() {
@@ -20,6 +22,20 @@ fn a_folder_is_every_visible_json_file_below_it_in_order() {
     let run = desk.run("all");
     assert_eq!(run.status, 0);
     assert!(run.out.contains("3 certificates checked in full"));
+}
+
+#[test]
+fn a_signed_file_counts_whatever_its_name() {
+    let over = with(&small(), "/max_cost", json!(1));
+    let violated = with(&over, "/verdict", json!("violated"));
+    for name in ["results", "a.JSON", "a.txt", ".hidden", ".old/a.json"] {
+        let desk = Desk::new();
+        desk.certify("all/good.json", &small());
+        desk.certify(&format!("all/{name}"), &violated);
+        let run = desk.run("all");
+        assert_eq!(run.status, 1);
+        assert!(run.out.contains(&format!("violated: all/{name}\n")));
+    }
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The checker as its users run it, on certificates from a naive model and from `wta-verify`.
 
+mod atlas;
 mod attachments;
 mod claims;
 mod cliques;
@@ -7,6 +8,8 @@ mod command;
 mod corpus;
 mod distortion;
 mod folders;
+mod gates;
+mod membership;
 mod model;
 mod sampling;
 mod signatures;

@@ -8,7 +8,7 @@ use wta_check::{Cause, TrustedKeys, check};
 use crate::model::small;
 use crate::support::{Desk, assert_rejected, fixture, with};
 
-/// Both fixtures were signed by minisign 0.11, one of them with `-l`.
+/// The fixtures were signed by minisign itself, one of them with `-l`.
 #[test]
 fn signatures_by_minisign_are_accepted_prehashed_or_legacy() {
     let keys = TrustedKeys::read(&fixture("minisign/key.pub")).unwrap();
@@ -23,6 +23,23 @@ fn signatures_by_minisign_are_accepted_prehashed_or_legacy() {
         let changed = desk.write("changed.json", fs::read_to_string(path).unwrap() + " ");
         assert_rejected(check(&changed, None), Cause::Signature, "does not match");
     }
+}
+
+#[test]
+fn a_trusted_comment_need_not_be_utf_8_but_is_still_signed() {
+    let (desk, path) = (Desk::new(), fixture("minisign/latin-1.json"));
+    assert!(check(&path, None).unwrap().holds);
+    assert_eq!(
+        wta_check::signed(&path, None).unwrap().comment,
+        "caf\u{fffd}"
+    );
+
+    let mut signature = fs::read(path.with_added_extension("minisig")).unwrap();
+    *signature.iter_mut().rfind(|byte| **byte == 0xe9).unwrap() = 0xe8;
+    desk.write("a.json.minisig", signature);
+    let changed = desk.write("a.json", fs::read(path).unwrap());
+    assert_rejected(check(&changed, None), Cause::Signature, "does not match");
+    assert!(wta_check::signed(&changed, None).is_err());
 }
 
 /// The fixtures were written by `wta-verify`, under a throwaway key.
