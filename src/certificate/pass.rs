@@ -253,10 +253,8 @@ impl Pass {
                 return Err("it is damaged: its position is outside the run".into());
             }
             let assign = |tasks: &[u32]| {
-                Ok(work
-                    .function
-                    .assigned(&work.function.problem().state(tasks)?)
-                    .assignment)
+                let tasks = work.function.problem().state(tasks)?;
+                Ok(work.function.assigned_within(&tasks, run)?.assignment)
             };
             done.tally
                 .confirm(assign)
@@ -264,7 +262,9 @@ impl Pass {
         };
         let (checkpoint, saved) = path
             .map(|path| Checkpoint::open(path, identity, self.cuts.shard, confirm))
-            .transpose()?
+            .transpose()
+            // A stop cuts the evaluation short, which is no fault of the file.
+            .or_else(|error| run.proceed().and(Err(error)))?
             .unzip();
         let saved = saved.flatten();
         // Runs that are each cut short must not all spend their time on the same look ahead.

@@ -7,6 +7,7 @@ use super::output::{Output, printed};
 use crate::cli::flags::function::FunctionArgs;
 use crate::cli::flags::resources::Resources;
 use crate::format::atomic;
+use crate::function::Function;
 use crate::{Domain, Error, Result, Verdict};
 
 /// Print a function as a CSV table, with a row for each state
@@ -42,6 +43,10 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
         .map(|path| atomic::stage(path, b""))
         .transpose()?;
     let function = source.load(&run)?;
+    run.require(
+        function.bytes() + Function::block_bytes(function.problem()),
+        "writing the table",
+    )?;
     let write = |out: &mut (dyn io::Write + Send)| match function.write_csv(out, &run) {
         Err(_) if run.stopped() => Err(Error::Stopped),
         written => Ok(written),

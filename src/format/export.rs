@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use crate::function::Function;
 use crate::problem::tasks_of;
 use crate::run::Run;
+use crate::{Problem, Result};
 
 /// Entries in one block of text: small, so that the blocks in flight take little memory.
 const BLOCK_ENTRIES: u64 = 1 << 14;
@@ -45,7 +46,7 @@ pub(super) fn write_row(row: &[u32], text: &mut [u8]) -> usize {
 }
 
 impl Function {
-    fn rows_as_text(&self, ranks: Range<u64>) -> Vec<u8> {
+    fn rows_as_text(&self, ranks: Range<u64>, run: &Run) -> Result<Vec<u8>> {
         let (mut text, mut end) = (Vec::new(), 0);
         let mut row = vec![0; self.problem().workers()];
         let mut write = |row: &[u32]| {
@@ -59,13 +60,25 @@ impl Function {
                 table.get(rank, &mut row);
                 write(&row);
             }),
-            Self::Construction(construction) => self.problem().states().each(ranks, |_, state| {
-                construction.assign_into(tasks_of(state), &mut row);
-                write(&row);
-            }),
+            Self::Construction(construction) => {
+                self.problem().states().try_each(ranks, |_, state| {
+                    construction
+                        .assign_within(tasks_of(state), &mut row, run)
+                        .map(|()| write(&row))
+                })?
+            }
         }
         text.truncate(end);
-        text
+        Ok(text)
+    }
+
+    /// The memory that one block takes: its evaluation, its text, and the text that is being written.
+    pub(crate) fn block_bytes(problem: Problem) -> u64 {
+        80 * u64::from(problem.w()) + 2 * LONGEST as u64 * BLOCK_ENTRIES
+    }
+
+    fn blocks_at_once(problem: Problem, run: &Run) -> u64 {
+        (run.budget() / Self::block_bytes(problem)).clamp(1, 4 * run.threads() as u64)
     }
 
     /// The problem must be within the limits. A stop ends it with [`io::ErrorKind::TimedOut`].
@@ -86,7 +99,7 @@ impl Function {
             problem.states().count(),
             BLOCK_ENTRIES.div_ceil(problem.w().into()),
         );
-        let wave = 4 * run.threads() as u64 * rows;
+        let wave = Self::blocks_at_once(problem, run) * rows;
         // A thread of its own writes one wave of blocks while the pool makes the next.
         let (sender, receiver) = crossbeam::channel::bounded::<Vec<Vec<u8>>>(0);
         std::thread::scope(|scope| {
@@ -101,13 +114,13 @@ impl Function {
             while next < states && !run.stopped() {
                 let end = states.min(next + wave);
                 let starts: Vec<u64> = (next..end).step_by(rows as usize).collect();
-                let blocks = run.install(|| {
+                let blocks: Result<_> = run.install(|| {
                     starts
                         .par_iter()
-                        .map(|&start| self.rows_as_text(start..end.min(start + rows)))
+                        .map(|&start| self.rows_as_text(start..end.min(start + rows), run))
                         .collect()
                 });
-                if sender.send(blocks).is_err() {
+                if !blocks.is_ok_and(|blocks| sender.send(blocks).is_ok()) {
                     break;
                 }
                 next = end;

@@ -23,7 +23,8 @@ pub(crate) use construction::{Algo, AlgoName, Plan, Rule};
 pub(crate) use oracle::Oracle;
 pub(crate) use table::{Draft, Table};
 
-use crate::{Assigned, Problem};
+use crate::run::Run;
+use crate::{Assigned, Problem, Result};
 
 /// A function whose every answer is at hand.
 #[derive(Debug)]
@@ -46,6 +47,26 @@ impl Function {
             Self::Construction(construction) => construction.assign_into(tasks, assignment),
             Self::Table(table) => table.get(table.ranker.rank(tasks), assignment),
         }
+    }
+
+    /// [`Self::assign_into`], which a stop ends even in the middle of one large state.
+    pub fn assign_within(&self, tasks: &[u32], assignment: &mut [u32], run: &Run) -> Result<()> {
+        match self {
+            Self::Construction(construction) => construction.assign_within(tasks, assignment, run),
+            Self::Table(_) => {
+                self.assign_into(tasks, assignment);
+                Ok(())
+            }
+        }
+    }
+
+    pub fn assigned_within(&self, tasks: &[u32], run: &Run) -> Result<Assigned> {
+        let mut assignment = vec![0; self.problem().workers()];
+        self.assign_within(tasks, &mut assignment, run)?;
+        Ok(Assigned {
+            tasks: tasks.to_vec(),
+            assignment,
+        })
     }
 
     pub fn assigned(&self, tasks: &[u32]) -> Assigned {

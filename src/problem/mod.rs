@@ -170,6 +170,18 @@ impl Problem {
 
     /// Calls `visit` with each padded state around `core`, by ascending added task.
     pub(crate) fn around(self, core: &[u32], mut visit: impl FnMut(&[u32])) {
+        let Ok(()) = self.try_around::<std::convert::Infallible>(core, |state| {
+            visit(state);
+            Ok(())
+        });
+    }
+
+    /// [`Self::around`], until `visit` fails.
+    pub(crate) fn try_around<E>(
+        self,
+        core: &[u32],
+        mut visit: impl FnMut(&[u32]) -> Result<(), E>,
+    ) -> Result<(), E> {
         let mut state = [&[0], core].concat();
         let mut place = 0;
         for added in self.states().least()..=self.t {
@@ -179,9 +191,10 @@ impl Problem {
             }
             state[place] = added;
             if self.domain.repeats() || place == 0 || core[place - 1] != added {
-                visit(&state);
+                visit(&state)?;
             }
         }
+        Ok(())
     }
 
     /// `tasks` in ascending order, if they are a state.

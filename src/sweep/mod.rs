@@ -15,14 +15,11 @@ use plain::Plain;
 pub use report::Report;
 pub(crate) use summary::{Findings, Summary};
 
-use crate::function::{Construction, Function, Rule};
+use crate::function::Function;
 use crate::job::{self, Job};
 use crate::problem::{Counts, binomial};
 use crate::run::Run;
 use crate::{Error, Result};
-
-/// One state of `random-permutation` takes w^2 / 2 draws, and a stop must wait for it.
-const MAX_CHOOSERS: u32 = 1 << 15;
 
 /// Checks all of `function`, or fails with [`Error::Stopped`].
 pub(crate) fn verify(function: &Function, max_cost: Option<u32>, run: &Run) -> Result<Report> {
@@ -66,21 +63,13 @@ impl<'a> Sweep<'a> {
     pub fn new(function: &'a Function, run: &'a Run) -> Result<Self> {
         let problem = function.problem();
         let counts = problem.counts()?;
-        if matches!(
-            function,
-            Function::Construction(Construction {
-                rule: Rule::Preference { .. },
-                ..
-            })
-        ) && problem.w() > MAX_CHOOSERS
-        {
-            return Err(problem.too_large(&format!("w = {MAX_CHOOSERS} for random-permutation")));
-        }
         let plain = Plain::bytes(problem);
         run.require(function.bytes() + plain, &format!("a sweep of {problem}"))?;
         let free = run.budget() - function.bytes();
 
-        let vectorised = Vectorised::new(function, run, free - plain)?;
+        // A kernel's tables cost more than one state does.
+        let budget = if counts.states == 1 { 0 } else { free - plain };
+        let vectorised = Vectorised::new(function, run, budget)?;
         let (shared, each) = vectorised.as_ref().map_or((0, 0), Vectorised::bytes);
         let threads = ((free - shared) / (each + plain)).min(run.threads() as u64);
 
@@ -167,14 +156,14 @@ impl Job for Sweep<'_> {
             if let Some((cost, core)) = seen.worst.filter(|_| seen.worst != before.worst) {
                 findings.witness = Some(
                     plain
-                        .witness(core, cost)
+                        .witness(core, cost)?
                         .ok_or_else(|| unconfirmed("a pair", core))?,
                 );
             }
             if let Some(core) = seen.failure.filter(|_| before.failure.is_none()) {
                 findings.failure = Some(
                     plain
-                        .failure(core)
+                        .failure(core)?
                         .ok_or_else(|| unconfirmed("a failing state", core))?,
                 );
             }

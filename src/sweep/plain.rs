@@ -37,65 +37,67 @@ impl<'a> Plain<'a> {
         }
     }
 
-    /// Leaves the rest undone once `give_up` says so.
-    fn load(&mut self, core: &[u32], give_up: impl Fn() -> bool) {
+    fn load(&mut self, core: &[u32]) -> Result<()> {
         let problem = self.function.problem();
         self.rows
             .resize(problem.workers() * problem.slots() as usize, 0);
         self.failing.clear();
         self.owned = 0;
-        let (mut rows, mut scratch) = (
-            self.rows.chunks_mut(problem.workers()).enumerate(),
-            Vec::new(),
-        );
-        problem.around(core, |state| {
-            let Some((slot, row)) = rows.next().filter(|_| !give_up()) else {
-                return;
-            };
-            self.function.assign_into(tasks_of(state), row);
+        let (mut slot, mut scratch) = (0, Vec::new());
+        problem.try_around(core, |state| {
+            let row = &mut self.rows[slot * problem.workers()..][..problem.workers()];
+            self.run.proceed()?;
+            self.function
+                .assign_within(tasks_of(state), row, self.run)?;
             if state[1..] == *core {
                 self.owned += 1;
                 if !is_full(tasks_of(state), row, &mut scratch) {
                     self.failing.push(slot);
                 }
             }
-        });
+            slot += 1;
+            Ok(())
+        })
     }
 
+    /// A state around the loaded `core`, with its row.
     fn assigned(&self, core: &[u32], slot: usize) -> Assigned {
-        let (mut tasks, mut at) = (Vec::new(), 0);
-        self.function.problem().around(core, |state| {
+        let (problem, mut tasks, mut at) = (self.function.problem(), Vec::new(), 0);
+        problem.around(core, |state| {
             if at == slot {
                 tasks = tasks_of(state).to_vec();
             }
             at += 1;
         });
-        self.function.assigned(&tasks)
+        let assignment = self.rows[slot * problem.workers()..][..problem.workers()].to_vec();
+        Assigned { tasks, assignment }
     }
 
     /// The first failing state that belongs to the core of this rank.
-    pub fn failure(&mut self, rank: u64) -> Option<Assigned> {
+    pub fn failure(&mut self, rank: u64) -> Result<Option<Assigned>> {
         let core = self.function.problem().cores().unrank(rank);
-        self.load(&core, || false);
-        self.failing.first().map(|&slot| self.assigned(&core, slot))
+        self.load(&core)?;
+        Ok(self.failing.first().map(|&slot| self.assigned(&core, slot)))
     }
 
     /// The first pair of this cost around the core of this rank.
-    pub fn witness(&mut self, rank: u64, moved: u32) -> Option<Pair> {
+    pub fn witness(&mut self, rank: u64, moved: u32) -> Result<Option<Pair>> {
         let problem = self.function.problem();
         let core = problem.cores().unrank(rank);
-        self.load(&core, || false);
+        self.load(&core)?;
         let rows = self.rows.chunks(problem.workers()).enumerate();
-        rows.clone().find_map(|(a, from)| {
-            let (b, _) = rows
+        for (a, from) in rows.clone() {
+            self.run.proceed()?;
+            if let Some((b, _)) = rows
                 .clone()
                 .skip(a + 1)
-                .find(|(_, to)| cost(from, to) == moved)?;
-            Some(Pair {
-                from: self.assigned(&core, a),
-                to: self.assigned(&core, b),
-            })
-        })
+                .find(|(_, to)| cost(from, to) == moved)
+            {
+                let [from, to] = [a, b].map(|slot| self.assigned(&core, slot));
+                return Ok(Some(Pair { from, to }));
+            }
+        }
+        Ok(None)
     }
 }
 
@@ -106,7 +108,7 @@ impl Scanner for Plain<'_> {
         problem
             .cores()
             .try_each(cores, |rank, core| -> Result<()> {
-                self.load(core, || self.run.stopped());
+                self.load(core)?;
                 summary.states += self.owned;
                 summary.failing_states += self.failing.len() as u64;
                 if !self.failing.is_empty() {
