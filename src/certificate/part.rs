@@ -2,22 +2,19 @@
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
-use std::fs::File;
-use std::io::{Cursor, Read};
 use std::path::{Path, PathBuf};
 
-use minisign::{PublicKey, SignatureBox};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use wta_check::Cause;
 
+use super::Destination;
 use super::identity::difference;
-use super::{Destination, FORMAT, signature_path};
 use crate::format::{printable, shown};
 use crate::job::{Array, Shard};
 use crate::{Error, Result, Verdict};
 use serde::de::DeserializeOwned;
 
-const MAX_BYTES: u64 = 1 << 28;
 /// In a trusted comment, what comes before the job array that the shard ran in.
 const ARRAY: &str = "\tarray:";
 
@@ -66,45 +63,26 @@ pub(crate) struct Signed {
     pub part: Part<Value, Value>,
 }
 
-fn read(path: &Path) -> Result<Vec<u8>, String> {
-    let mut bytes = Vec::new();
-    if path.exists() && !path.is_file() {
-        return Err(format!("{} is not a regular file", shown(path)));
-    }
-    File::open(path)
-        .and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes))
-        .map_err(|cause| format!("cannot read {}: {cause}", shown(path)))?;
-    Ok(bytes)
-}
-
 impl Signed {
     /// `None` for a well-signed certificate of another kind. An error says what is wrong with the file.
     pub fn read(path: &Path) -> Result<Option<Self>, String> {
         #[derive(Deserialize)]
         struct Header {
-            format: u32,
             kind: String,
             signer: String,
         }
         let damaged =
             |cause: &dyn std::fmt::Display| format!("it is damaged: {}", printable(cause));
-        let bytes = read(path)?;
+        // The checker follows no link, but a folder of parts may well be made of them.
+        let real = path.read_link().and_then(|_| path.canonicalize());
+        let wta_check::Signed { bytes, comment, .. } =
+            wta_check::signed(real.as_deref().unwrap_or(path), None).map_err(|why| {
+                match why.cause() {
+                    Cause::Signature | Cause::Malformed => damaged(&why),
+                    _ => printable(why),
+                }
+            })?;
         let header: Header = serde_json::from_slice(&bytes).map_err(|cause| damaged(&cause))?;
-        let key = PublicKey::from_base64(&header.signer)
-            .map_err(|_| damaged(&"its signer is not a public key"))?;
-        let comment =
-            SignatureBox::from_string(&String::from_utf8_lossy(&read(&signature_path(path))?))
-                .and_then(|signature| {
-                    minisign::verify(&key, &signature, Cursor::new(&bytes), true, false, true)?;
-                    signature.trusted_comment()
-                })
-                .map_err(|_| damaged(&"its signature does not match"))?;
-        if header.format != FORMAT {
-            return Err(format!(
-                "it has format {}, and this program reads format {FORMAT}",
-                header.format
-            ));
-        }
         if header.kind != "part" {
             return Ok(None);
         }

@@ -294,3 +294,17 @@ fn advice_on_a_job_array_is_the_index_that_sbatch_takes() {
         (&Value::from([2]), &Value::from([3]))
     );
 }
+
+#[test]
+fn merge_names_converted_line_ends() {
+    let scratch = sharded(JOB, 2);
+    scratch.write(
+        "parts/2.json",
+        scratch.read("parts/2.json").replace('\n', "\r\n"),
+    );
+    scratch
+        .run("merge parts")
+        .exits(2)
+        .says("CRLF")
+        .says("again: 2");
+}
