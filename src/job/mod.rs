@@ -47,6 +47,9 @@ pub(crate) trait Tally: Default + Send + Serialize + DeserializeOwned {
 pub(crate) trait Job: Sync {
     type Tally: Tally;
 
+    /// Whether its workers report progress themselves, as they must where one chunk can take long.
+    const REPORTS: bool = false;
+
     fn units(&self) -> u64;
 
     /// What progress is counted in, and how many of those a unit is.
@@ -137,8 +140,10 @@ pub(crate) fn drive<J: Job>(
         let mut worker = None;
         while let Some(chunk) = claim() {
             let tally = worker.get_or_insert_with(|| job.worker())(chunk.clone())?;
-            run.progress
-                .advance((chunk.end - chunk.start) * job.measure().1);
+            if !J::REPORTS {
+                run.progress
+                    .advance((chunk.end - chunk.start) * job.measure().1);
+            }
             let Ledger {
                 done,
                 waiting,

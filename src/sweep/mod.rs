@@ -43,7 +43,7 @@ impl Sightings {
     }
 }
 
-/// One thread's means of sweeping cores.
+/// One thread's means of sweeping cores. It reports the pairs that it compares as progress.
 trait Scanner {
     fn scan(&mut self, cores: Range<u64>, seen: &mut Sightings) -> Result<Summary>;
 }
@@ -104,6 +104,7 @@ impl<'a> Sweep<'a> {
 
 impl Job for Sweep<'_> {
     type Tally = Findings;
+    const REPORTS: bool = true;
 
     fn units(&self) -> u64 {
         self.counts.cores

@@ -117,6 +117,7 @@ impl Scanner for Plain<'_> {
                 for (a, from) in self.rows.chunks_exact(w).enumerate() {
                     self.run.proceed()?;
                     let later = &self.rows[(a + 1) * w..];
+                    self.run.progress.advance((later.len() / w) as u64);
                     if let [task] = from {
                         // One worker has one core and a huge t, where this form vectorises.
                         let moved = later.iter().filter(|&other| other != task).count();

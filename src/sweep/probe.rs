@@ -26,6 +26,7 @@ struct Probe<'a> {
 
 impl Job for Probe<'_> {
     type Tally = Findings;
+    const REPORTS: bool = true;
 
     fn units(&self) -> u64 {
         self.turns
