@@ -217,7 +217,9 @@ impl Ran {
 pub fn figures(ran: &Ran) -> Value {
     let mut result = ran.json();
     let fields = result.as_object_mut().unwrap();
-    fields.retain(|name, _| name != "function" && name != "certificate");
+    fields.retain(|name, _| {
+        !["function", "certificate", "memoryless", "rechecks"].contains(&name.as_str())
+    });
     assert!(fields.contains_key("histogram"), "{result}");
     result
 }
