@@ -59,12 +59,12 @@ fn each_fault_is_named_and_nothing_is_verified() {
         (
             with("1,1\n", "1,x\n1,1\n"),
             "",
-            "line 2: \"x\" is not a number",
+            "line 2, column 2: \"x\" is not a number",
         ),
         (
             "worker1,worker2,n\n1,1,a\n2,1\n2,2,c\n".into(),
             "",
-            "line 3, too short",
+            "line 3 is too short",
         ),
         (
             "worker1,worker2,n\n1,,a\n2,1,b\n2,2,c\n".into(),
@@ -83,11 +83,15 @@ fn each_fault_is_named_and_nothing_is_verified() {
         (
             "[[1,1],[2,null],[2,2]]".into(),
             "",
-            "row 2: \"null\" is not a number",
+            "row 2 is too short: column 2 lacks a task",
         ),
-        ("[[1,1],[2,1],[2,2]".into(), "", "EOF while parsing"),
+        (
+            "[[1,1],[2,1],[2,2]".into(),
+            "",
+            "row 4: the JSON ends too soon",
+        ),
         ("[[1,1]] [[2,1]]".into(), "", "trailing characters"),
-        ("{\"rows\": []}".into(), "", "expected an array of rows"),
+        ("{\"rows\": []}".into(), "", "no row of numbers"),
     ] {
         scratch.write("f.csv", &text);
         let ran = scratch

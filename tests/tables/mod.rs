@@ -1,9 +1,31 @@
 //! Tables as people save them.
 
 mod faults;
+mod lines;
+mod states;
 
-use crate::common::figures;
-use crate::common::{Ran, Scratch};
+use crate::common::{Ran, Scratch, figures, repository};
+
+/// Verifies the table `text`.
+fn verify(text: impl AsRef<[u8]> + Send, flags: &str) -> Ran {
+    let words = format!("--table - --no-certificate {flags}");
+    let text = text.as_ref();
+    println!("{flags}\n{:.300}", String::from_utf8_lossy(text));
+    Ran::fed(&mut Scratch::new().command(&words), text)
+}
+
+fn input(name: &str) -> String {
+    std::fs::read_to_string(repository("tests/fixtures/inputs").join(name)).unwrap()
+}
+
+/// Holds `text` to be a good table, of this w, t and switching cost.
+#[track_caller]
+fn holds(text: impl AsRef<[u8]> + Send, flags: &str, expected: [u32; 3]) -> Ran {
+    let ran = verify(text, &format!("{flags} --json")).exits(0);
+    let found = ["w", "t", "switching_cost"].map(|field| ran.json()[field].clone());
+    assert_eq!(found, expected);
+    ran
+}
 
 const FUNCTION: &str = "--w 3 --t 5 --algo balls-to-bins";
 

@@ -1,43 +1,49 @@
-//! Reading a function from a table, as people save them.
+//! Reading a function from a table, as people save them. Every byte is accounted for:
 //!
-//! The file is parsed once into compact [`Rows`]. Only then is it decided which cells are tasks
-//! ([`grid`]) and which problem they pose ([`reading`]), since both depend on the whole file.
+//! 1. A line is a row, or it is blank, a comment, a title or the header. Titles and the header come
+//!    before the rows, and whatever has the shape of a row is held to be one ([`header`]).
+//! 2. A column is a worker, a part of the state, a margin, or left out ([`layout`], [`state`]). The
+//!    first lines decide which ([`column`]), and every row is then held to that ([`rows`]).
+//! 3. A row's state is in its state columns. Without any, it is the tasks that the workers hold.
+//! 4. The states together show t and the domain ([`census`]), and each has one answer ([`fill`]).
+//! 5. A note says what was left out or inferred. What can be read in two ways that lead to different
+//!    results is an error that names the flag that settles it.
+//!
+//! Encodings, delimiters, quotes, comments and JSON are the matter of [`super::text`].
 
-mod cell;
-mod chunks;
-mod delimited;
+mod census;
+mod column;
 mod fill;
-mod grid;
 mod header;
-mod json;
-mod preamble;
-mod reading;
+mod layout;
 mod rows;
-mod source;
+
+mod state;
 #[cfg(test)]
 mod tests;
 
-use std::cell::Cell;
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
-use std::os::fd::AsFd;
+use std::io::Read;
 use std::path::Path;
 
-use grid::Grid;
-use rows::Rows;
-use source::{Allowance, Interruptible, Text};
+use itertools::Itertools;
 
+use super::text::{self, Cell, Input, Text};
 use crate::function::Table;
 use crate::run::Run;
-use crate::{Domain, Error, Result};
+use crate::{Domain, Result};
+use column::Role;
+use layout::Layout;
+use rows::Rows;
 
 /// What the user said about the table. The rest is inferred.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Hints {
     pub w: Option<u32>,
     pub t: Option<u32>,
     pub domain: Option<Domain>,
     pub skip_lines: u64,
+    /// Their names, or their numbers from 1. There may be none.
+    pub state_columns: Option<Vec<String>>,
 }
 
 /// A table, and what had to be assumed to read it.
@@ -49,86 +55,57 @@ pub(crate) struct Loaded {
 
 /// Reads the file at `path`, or standard input for `-`.
 pub(crate) fn read(path: &Path, hints: Hints, run: &Run) -> Result<Loaded> {
-    let (path, file) = if path == Path::new("-") {
-        let file = io::stdin().as_fd().try_clone_to_owned().map(File::from);
-        (Path::new("standard input"), file)
-    } else {
-        (path, File::open(path))
-    };
-    let file = file.map_err(Error::io("read", path))?;
-    let bytes = file.metadata().map_or(0, |metadata| metadata.len());
-    if bytes > 0 {
-        run.progress.begin("bytes", 0, bytes);
+    let mut loaded = text::read_file(path, run, |input| parse(input, &hints, run))?;
+    for note in &mut loaded.notes {
+        *note = format!("{}: {note}", Input::name(path));
     }
-    let loaded = parse(Interruptible { file, run }, hints, run);
-    run.progress.end();
-
-    let named = |text| format!("{}: {text}", path.display());
-    match loaded {
-        Ok(Loaded { table, notes }) => Ok(Loaded {
-            table,
-            notes: notes.into_iter().map(named).collect(),
-        }),
-        // A stop cuts the input short, so any complaint about it means nothing.
-        Err(_) if run.stopped() => Err(Error::Stopped),
-        Err(Error::Input(text)) => Err(Error::Input(named(text))),
-        Err(Error::Limit(text)) => Err(Error::Limit(named(text))),
-        Err(Error::Io { source, .. }) => Err(Error::io("read", path)(source)),
-        Err(error) => Err(error),
-    }
+    Ok(loaded)
 }
 
-pub(crate) fn parse(input: impl Read, hints: Hints, run: &Run) -> Result<Loaded> {
-    // A parsed row takes many times the bytes of its text.
-    let full = (run.budget() / 128).min(16 << 20) as usize;
-    let allowance = Allowance {
-        full,
-        left: Cell::new(full),
+fn parse(input: impl Read + Send, hints: &Hints, run: &Run) -> Result<Loaded> {
+    let is_name = |cell: &str| column::name(cell).0 == Role::Worker;
+    let is_entry = |cell: &str| {
+        Cell::of(cell).whole().is_some()
+            || cell.starts_with(['[', '(']) && cell.ends_with([']', ')'])
     };
-    let mut text = BufReader::with_capacity(source::BUFFER, Text::new(input, &allowance)?);
-    for line in 1..=hints.skip_lines {
-        allowance.renew();
-        if text.skip_until(b'\n').map_err(source::failed_at(line))? == 0 {
-            break;
-        }
-    }
+    let (mut text, mut notes) = (
+        Text::new(input, hints.skip_lines, [&is_name, &is_entry], run)?,
+        Vec::new(),
+    );
+    let first = text.next_chunk()?.unwrap_or_default();
+    let layout = Layout::find(&text.sample(&first)?, hints, &mut notes)?;
+    let rows = Rows::read(first, text, &layout, &mut notes, run)?;
 
-    let start = text.fill_buf().map_err(source::failed_at(1))?;
-    let (rows, header) = if json::begins(start) {
-        (json::rows(text, &allowance, run)?, None)
-    } else {
-        delimited::rows(text, hints.skip_lines, &allowance, run)?
-    };
-    interpret(&rows, header.as_ref(), hints, run)
-}
-
-fn interpret(
-    rows: &Rows,
-    header: Option<&header::Header>,
-    hints: Hints,
-    run: &Run,
-) -> Result<Loaded> {
-    let mut notes = Vec::new();
-    let grid = Grid::locate(rows, header, hints.w, &mut notes, run)?;
-    if let Some(table) = fill::by_position(&grid, hints, run)? {
+    let mut table = if let Some(table) = rows.by_position(hints)? {
         notes.push(format!(
             "some rows leave workers idle, so the rows are taken to be in state order, as `export` writes them, for {}",
             table.problem
         ));
-        return Ok(Loaded { table, notes });
-    }
-    let reading = reading::infer(&grid, hints, &mut notes)?;
-    let states = reading.problem.states().count();
-    if grid.count() > states {
+        table
+    } else {
+        rows.by_state(
+            rows.census
+                .infer(&layout, rows.names.len() as u32, hints, &mut notes)?,
+        )?
+    };
+    let (count, states) = (rows.census.rows, table.problem.states().count());
+    if count > states {
         notes.push(format!(
-            "{} rows answer {states} states, so some are repeated",
-            grid.count()
+            "{count} rows answer {states} states, so some are repeated"
         ));
     }
-    Ok(Loaded {
-        table: fill::by_content(&grid, &reading, run)?,
-        notes,
-    })
+    if layout.named {
+        let mut first = (1..4)
+            .zip(&rows.names)
+            .map(|(task, name)| format!("{task} is {}", text::quoted(name)));
+        let more = if rows.names.len() > 3 { ", ..." } else { "" };
+        notes.push(format!(
+            "tasks are numbered in the order of their names: {}{more}",
+            first.join(", ")
+        ));
+    }
+    table.names = rows.names;
+    Ok(Loaded { table, notes })
 }
 
 /// For fuzzing: takes flags from three bytes and a table from the rest, and panics if that
@@ -150,23 +127,27 @@ pub fn fuzz_table(input: &[u8]) {
         t: size(choices[1]),
         domain,
         skip_lines: (choices[2] >> 6).into(),
+        state_columns: None,
     };
     RUN.with(|run| {
-        let Ok(Loaded { table, .. }) = parse(bytes, hints, run) else {
+        let Ok(Loaded { table, .. }) = parse(bytes, &hints, run) else {
             return;
         };
+        // An export has no state columns, so it cannot hold every wrong answer.
+        if table.failing.is_some() {
+            return;
+        }
         let (problem, words) = (table.problem, table.packed.words.clone());
         let mut exported = Vec::new();
         crate::function::Function::Table(table)
             .write_csv(&mut exported, run)
             .expect("memory takes any write");
         let hints = Hints {
-            w: None,
             t: Some(problem.t()),
             domain: Some(problem.domain()),
-            skip_lines: 0,
+            ..Hints::default()
         };
-        let again = parse(&exported[..], hints, run)
+        let again = parse(&exported[..], &hints, run)
             .expect("an export reads back")
             .table;
         assert_eq!((again.problem, again.packed.words), (problem, words));

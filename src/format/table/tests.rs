@@ -1,6 +1,9 @@
 use itertools::Itertools;
 
+use std::io;
+
 use super::*;
+use crate::Error;
 use crate::function::Function;
 use crate::{Construction, Problem};
 
@@ -21,7 +24,7 @@ fn told(problem: Problem) -> Hints {
         w: Some(problem.w()),
         t: Some(problem.t()),
         domain: Some(problem.domain()),
-        skip_lines: 0,
+        ..Hints::default()
     }
 }
 
@@ -33,7 +36,7 @@ fn every_export_reads_back_even_with_idle_workers() {
             &Function::Construction(Construction::listed_bins(problem, 3, bins).unwrap()),
             &run,
         );
-        let table = parse(text.as_bytes(), told(problem), &run).unwrap().table;
+        let table = parse(text.as_bytes(), &told(problem), &run).unwrap().table;
         failing += u32::from(table.failing.is_some());
         assert_eq!(table.problem, problem);
         assert_eq!(exported(&Function::Table(table), &run), text);
@@ -57,11 +60,11 @@ fn a_lost_row_is_an_error_or_is_announced() {
                 .map(|(_, row)| row)
                 .join("\n");
             assert!(
-                parse(rest.as_bytes(), told(problem), &run).is_err(),
+                parse(rest.as_bytes(), &told(problem), &run).is_err(),
                 "{problem}: {rest}"
             );
             // With one worker or one other row, what is left can be a whole table of a smaller problem.
-            if let Ok(Loaded { table, notes }) = parse(rest.as_bytes(), Hints::default(), &run) {
+            if let Ok(Loaded { table, notes }) = parse(rest.as_bytes(), &Hints::default(), &run) {
                 assert!(
                     problem.w() == 1 || text.lines().count() == 3,
                     "{problem}: {rest}"
@@ -88,7 +91,7 @@ fn reading_does_not_depend_on_how_a_pipe_cuts_the_input() {
     let run = Run::for_tests();
     let table = parse(
         Drip(b"\xEF\xBB\xBF[\r\n[1,1],[2,1],[2,2]]"),
-        Hints::default(),
+        &Hints::default(),
         &run,
     )
     .unwrap()
@@ -97,7 +100,7 @@ fn reading_does_not_depend_on_how_a_pipe_cuts_the_input() {
         exported(&Function::Table(table), &run),
         "worker1,worker2\n1,1\n2,1\n2,2\n"
     );
-    let error = parse(Drip(b"a,b\r\n1,1\r\n\r\n2,x\r\n"), Hints::default(), &run).unwrap_err();
+    let error = parse(Drip(b"a,b\r\n1,1\r\n\r\n2,x\r\n"), &Hints::default(), &run).unwrap_err();
     assert!(error.to_string().starts_with("line 4, column 2"), "{error}");
 }
 
@@ -107,12 +110,12 @@ fn an_endless_row_is_refused() {
     for (start, filler) in [("", b'1'), ("1,1\n1,2\n\"2,2", b'\n'), ("[[1,1],[", b' ')] {
         let error = parse(
             start.as_bytes().chain(io::repeat(filler)),
-            Hints::default(),
+            &Hints::default(),
             &run,
         )
         .unwrap_err();
         assert!(
-            matches!(&error, Error::Limit(text) if text.contains("no row ends within 32KiB")),
+            matches!(&error, Error::Limit(text) if text.contains("does not end within 64KiB")),
             "{error}"
         );
     }
@@ -120,63 +123,38 @@ fn an_endless_row_is_refused() {
 
 /// The table as text with its notes, or the complaint.
 fn outcome(lines: &[String], run: &Run) -> String {
-    match parse(lines.join("\n").as_bytes(), Hints::default(), run) {
+    match parse(lines.join("\n").as_bytes(), &Hints::default(), run) {
         Ok(Loaded { table, notes }) => exported(&Function::Table(table), run) + &notes.concat(),
         Err(error) => error.to_string(),
     }
 }
 
 #[test]
-fn chunks_read_as_one_pass_does() {
-    // So little memory makes the chunks about a hundred rows long.
-    let run = Run::new(Some(8), 16 << 20).unwrap();
-    let mut random = fastrand::Rng::with_seed(6);
-    let (mut good, mut bad) = (0, 0);
-    for (w, t) in [(4, 12), (2, 140)].into_iter().cycle().take(150) {
-        let problem = Problem::new(w, t, Domain::Multisets).unwrap();
-        let function =
-            Function::Construction(Construction::random_permutation(problem, 1).unwrap());
-        let mut lines: Vec<_> = exported(&function, &run)
-            .lines()
-            .map(String::from)
-            .collect();
+fn where_the_text_is_cut_does_not_matter() {
+    let (run, mut random) = (Run::for_tests(), fastrand::Rng::with_seed(6));
+    let problem = Problem::new(2, 140, Domain::Multisets).unwrap();
+    let function = Function::Construction(Construction::random_permutation(problem, 1).unwrap());
+    let text = exported(&function, &run);
+    for _ in 0..10 {
+        // Most line ends are inside a note, so most chunks end in one.
+        let noted = |row| format!("{row},\"a \"\"b\"\"{}\"", "\nc".repeat(random.usize(..20)));
+        let mut lines = text.lines().map(noted).collect_vec();
         random.shuffle(&mut lines[1..]);
-        for _ in 0..random.usize(..4) {
-            let at = random.usize(4..lines.len());
-            let row = lines[at].clone();
-            let added = match random.u32(..12) {
-                0 => "\n".repeat(random.usize(..3000)),
-                1 => "# remark\n".repeat(random.usize(..300)),
-                2 => row,
-                3 => row.split(',').rev().join(","),
-                // Alone in its chunk.
-                4 => format!("{0}{row},1{0}", "\n".repeat(2000)),
-                5 => format!("{row}x"),
-                6 => format!("{row}00"),
-                7 => format!("\"{}", row.replacen(',', &("\n".repeat(2000) + "\","), 1)),
-                8 => format!("{}{row}\r", " ".repeat(random.usize(..3000))),
-                // So long that it starts a chunk.
-                9 => format!("\u{FEFF}{}", "#".repeat(1000)),
-                10 => row.replacen(|digit: char| digit.is_ascii_digit(), "0,", 1),
-                _ => {
-                    lines.remove(at);
-                    continue;
-                }
-            };
-            lines.insert(at, added);
-        }
-        lines.insert(3, "# remark".into());
-        let in_chunks = outcome(&lines, &run);
-        // Nothing is cut from the first quote on.
-        lines[3].push('"');
-        assert_eq!(in_chunks, outcome(&lines, &run));
-        *if in_chunks.starts_with("worker1") {
-            &mut good
-        } else {
-            &mut bad
-        } += 1;
+        assert!(outcome(&lines, &run).starts_with(&text));
+
+        let at = random.usize(5..lines.len() - 1);
+        let number = 1 + lines[..at]
+            .iter()
+            .map(|row| row.lines().count())
+            .sum::<usize>();
+        lines.insert(at, "1,x,".into());
+        lines.push("1,y,".into());
+        let found = outcome(&lines, &run);
+        assert!(
+            found.starts_with(&format!("line {number}, column 2: \"x\"")),
+            "{found:.200}"
+        );
     }
-    assert!(good > 30 && bad > 30, "{good} {bad}");
 }
 
 #[test]

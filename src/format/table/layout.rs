@@ -1,0 +1,351 @@
+//! What each column of a table is. That is decided once, from its first lines.
+
+use itertools::Itertools;
+
+use super::column::{self, Column, Role};
+use super::state::{SETTLE, StateColumns, Tasks, spell};
+use super::{Hints, header};
+use crate::format::text::{Cell, Line, Place, Sample, quoted, words};
+use crate::{Domain, Error, Result};
+
+const NO_ROWS: &str = "there is no row of numbers, and no table of names; a table has a header such as worker1,worker2 and a line for each state, with the task of each worker";
+const PER_WORKER: &str = "the table has a row for each worker, and it needs one for each state, with a column for each worker; in pandas,";
+const PIVOT: &str = "df.pivot(index='state', columns='worker', values='task') makes that";
+
+#[derive(Default)]
+pub(super) struct Layout {
+    pub is_json: bool,
+    pub header: Option<u64>,
+    /// The first line after the header and the titles.
+    pub start: u64,
+    pub first_row: u64,
+    /// The column of each worker; or, if `listed`, the one column that lists their tasks.
+    pub workers: Vec<usize>,
+    pub listed: bool,
+    pub w: usize,
+    pub states: Vec<StateColumns>,
+    /// A row has at least `least` cells. Any beyond `most` are blank, and so are the `margins`.
+    pub least: usize,
+    pub most: usize,
+    pub margins: Vec<usize>,
+    /// Whether tasks go by name.
+    pub named: bool,
+    /// Whether a blank cell is an idle worker.
+    pub idle: bool,
+    /// Whether a repeated row may be the sign of a lost column, which only `--w` rules out.
+    pub w_in_doubt: bool,
+    /// If the rows do not make a whole table: the likely cause, and what else to try.
+    pub cause: Option<String>,
+    pub advice: String,
+}
+
+fn places(columns: &[&Column]) -> Vec<usize> {
+    columns.iter().map(|column| column.at).collect()
+}
+
+/// Takes the columns at these places out of `columns`.
+fn take<'a>(columns: &mut Vec<&'a Column<'a>>, mut places: Vec<usize>) -> Vec<&'a Column<'a>> {
+    places.sort_unstable();
+    let is_taken = |column: &mut &Column| places.binary_search(&column.at).is_ok();
+    columns.extract_if(.., is_taken).collect()
+}
+
+impl Layout {
+    pub fn place(&self, number: u64) -> Place {
+        let is_json = self.is_json;
+        Place { is_json, number }
+    }
+
+    /// The error for rows that do not make a whole table.
+    pub fn blame(&self, fault: String) -> Error {
+        Error::Input(self.cause.clone().unwrap_or(fault + &self.advice))
+    }
+
+    pub fn find(sample: &Sample, hints: &Hints, notes: &mut Vec<String>) -> Result<Self> {
+        let (header, first) = header::find(&sample.lines, &sample.comments);
+        let (above, rows) = sample.lines.split_at(first);
+        let row = rows.first().ok_or(Error::Input(NO_ROWS.into()))?;
+        let idle = hints.domain.is_some_and(Domain::has_idle);
+        let column = |(at, label)| Column::new(at, label, rows, sample.is_whole);
+        let mut labels = header
+            .as_ref()
+            .map_or(Vec::new(), |line| line.cells.clone());
+        // R and pandas' to_string leave the index out of the header.
+        let is_short = header.is_some() && labels.len() + 1 == row.cells.len();
+        if is_short && column((labels.len(), "")).is_in_use(idle) && column((0, "")).is_index {
+            labels.insert(0, "");
+        }
+        let last_above = above.iter().chain(&header).map(|line| line.number).max();
+        let mut layout = Self {
+            is_json: sample.is_json,
+            header: header.as_ref().map(|line| line.number),
+            start: last_above.map_or(0, |number| number + 1),
+            first_row: row.number,
+            most: header.map_or(row.cells.len(), |_| labels.len()),
+            idle,
+            ..Self::default()
+        };
+        labels.resize(labels.len().max(row.cells.len()), "");
+        let columns = labels.into_iter().enumerate().map(column).collect_vec();
+        layout.assign(&columns, rows, sample.is_whole, hints, notes)?;
+
+        let (first, w) = (layout.place(row.number), layout.w);
+        let cells = layout.workers.iter().map(|&at| columns[at].cells[0]);
+        let is_numbered = header::counts_up(cells.map(Cell::of)).is_some() && w > 1;
+        match layout.header {
+            _ if layout.is_json || columns[layout.workers[0]].role == Role::Worker => {}
+            Some(line) => notes.push(format!("line {line} is taken for a header")),
+            None if is_numbered && rows.len() > 1 => {
+                let line = first.number;
+                notes.push(format!(
+                    "{first} is taken for a row; if it is a header, give --skip-lines {line}"
+                ));
+                layout.advice += &format!("; if {first} is a header, give --skip-lines {line}");
+            }
+            None => {}
+        }
+        if let Some(given) = hints.w.filter(|&given| given as usize != w) {
+            return Err(layout.blame(format!("{first} has {w} workers, but --w is {given}")));
+        }
+        Ok(layout)
+    }
+
+    /// Shares out the columns: to the margins, the workers, the state, and those that are left out.
+    fn assign<'a>(
+        &mut self,
+        all: &'a [Column<'a>],
+        rows: &[Line],
+        is_whole: bool,
+        hints: &Hints,
+        notes: &mut Vec<String>,
+    ) -> Result<()> {
+        let is_margin = |column: &&Column| {
+            column.label.is_empty()
+                && !column.is_in_use(self.idle)
+                && hints.w != Some(all.len() as u32)
+        };
+        let (margins, mut rest): (Vec<_>, Vec<_>) = all.iter().partition(is_margin);
+        self.margins = places(&margins);
+        let given = hints
+            .state_columns
+            .iter()
+            .flatten()
+            .map(|name| called(name, all));
+        let given: Vec<_> = given.collect::<Result<_>>()?;
+        take(&mut rest, places(&given));
+        let workers = self.workers_among(&rest, hints.w);
+        let first = workers
+            .first()
+            .ok_or(Error::Input("no column is left for the workers".into()))?;
+        self.workers = places(&workers);
+        take(&mut rest, places(&workers));
+        // A cell beyond the header may be a worker's, so it is an error and is not left out.
+        self.most = self
+            .workers
+            .iter()
+            .fold(self.most, |most, at| most.max(at + 1));
+        rest.retain(|column| column.at < self.most);
+
+        let tasks = self.tasks(&workers, rows, is_whole, hints.t);
+        self.diagnose(all, &workers, hints)?;
+        self.states = match &hints.state_columns {
+            None => tasks.find_states(&rest)?,
+            Some(_) if given.is_empty() => Vec::new(),
+            Some(_) => vec![tasks.state_in(&given)?],
+        };
+        let found = self.states.iter().flat_map(|state| state.columns.clone());
+        let state = [given, take(&mut rest, found.collect())].concat();
+        if let Some(first) = self.states.first() {
+            let read = format!(
+                "the state of each row is read from {}",
+                column::show(&state)
+            );
+            (self.cause, self.advice) = (None, format!("; {read}, and {SETTLE}"));
+            notes.push(read);
+            // Fewer than w tasks are a state only on up-to.
+            let lists = rows
+                .iter()
+                .filter_map(|row| first.tasks(&row.cells, self.w));
+            let short = lists.filter(|tasks| tasks.len() < self.w || tasks.contains(&""));
+            self.idle |= hints.domain.is_none() && short.count() > 1;
+        }
+        if !rest.is_empty() {
+            notes.push(format!(
+                "w = {}, leaving out {}",
+                self.w,
+                column::show(&rest)
+            ));
+        }
+        let numbers = workers
+            .iter()
+            .filter_map(|column| column.number.map(Cell::Whole));
+        let has_gap = first.role == Role::Worker && header::counts_up(numbers).is_none();
+        self.w_in_doubt = hints.w.is_none() && (!rest.is_empty() || has_gap || self.w == 1);
+        rest.retain(|column| column.is_in_use(self.idle));
+        let needed = places(&[rest, workers, state].concat());
+        self.least = needed.iter().max().map_or(0, |at| at + 1);
+        Ok(())
+    }
+
+    /// The columns that are named as workers; failing those, all but an index and the state.
+    fn workers_among<'a>(&self, columns: &[&'a Column<'a>], w: Option<u32>) -> Vec<&'a Column<'a>> {
+        let is_workers = |group: &Vec<&Column>| {
+            let role = group[0].role;
+            role == Role::Worker
+                || role <= Role::Numbered && (group.len() > 1 || group[0].is_list())
+        };
+        let named = column::by_stem(columns).into_iter().find(is_workers);
+        let mut used = columns.to_vec();
+        used.retain(|column| self.idle || column.label.is_empty() || column.is_in_use(false));
+        let is_w = |count: usize| w == Some(count as u32);
+        match named {
+            _ if is_w(used.len())
+                && !used
+                    .iter()
+                    .any(|column| column.is_state() || column.is_list())
+                && named.as_ref().is_none_or(|named| named.len() < used.len()) =>
+            {
+                return used;
+            }
+            Some(named) => return named,
+            None => {}
+        }
+        used.drain(
+            ..used
+                .iter()
+                .position(|column| column.role != Role::Index || column.is_list())
+                .unwrap_or(0),
+        );
+        // Alone, `task1,task2` are the tasks of workers 1 and 2.
+        if !used.iter().all(|column| column.is_state()) {
+            used.retain(|column| !column.is_state());
+        }
+        // Without a name, an index runs too far to be tasks, and the rest tell the rows apart.
+        if let [first, rest @ ..] = &used[..]
+            && first.is_index
+            && !rest.is_empty()
+            && !is_w(used.len())
+        {
+            let (rows, most) = (
+                first.cells.len(),
+                rest.iter().map(|column| column.greatest()).max(),
+            );
+            let runs_far = Some(first.greatest().max(Some(rows as u32 - 1))) > most;
+            if is_w(rest.len()) || runs_far && 2 * column::distinct(rest) > rows {
+                return rest.to_vec();
+            }
+        }
+        used
+    }
+
+    /// Learns from the workers' cells how many they are and what tasks look like.
+    fn tasks<'a>(
+        &mut self,
+        workers: &[&Column],
+        rows: &'a [Line],
+        is_whole: bool,
+        t: Option<u32>,
+    ) -> Tasks<'a> {
+        let mut entries = workers
+            .iter()
+            .flat_map(|column| column.cells.clone())
+            .collect_vec();
+        (self.w, self.listed) = (workers.len(), workers.len() == 1 && workers[0].is_list());
+        if self.listed {
+            self.w = entries
+                .iter()
+                .map(|cell| words(cell).count())
+                .fold(0, usize::max);
+            entries = entries.into_iter().flat_map(words).collect();
+        }
+        let kinds = entries.iter().map(|entry| Cell::of(entry));
+        let numbers = kinds.clone().filter(|cell| cell.whole() > Some(0)).count();
+        self.named = kinds.filter(|&cell| cell == Cell::Text).count() > numbers;
+        // Later rows may have greater tasks, but far fewer than an index has numbers.
+        let unseen = t
+            .unwrap_or(if is_whole { 0 } else { rows.len() as u32 / 4 })
+            .min(1 << 12);
+        let held = entries.iter().filter_map(|entry| spell(entry, self.named));
+        let held = held
+            .chain((1..=unseen).map(|task| task.to_string()))
+            .collect();
+        let (w, named) = (self.w, self.named);
+        Tasks {
+            rows,
+            w,
+            named,
+            held,
+        }
+    }
+
+    /// Refuses a shape that is surely not a row for each state, and notes the signs of one that may not be.
+    fn diagnose(&mut self, all: &[Column], workers: &[&Column], hints: &Hints) -> Result<()> {
+        let (rows, is_headed) = (all[0].cells.len(), workers[0].role == Role::Worker);
+        let repeats = |column: &Column| (2..rows).contains(&column.distinct) && !column.is_list();
+        let mut about_workers = all
+            .iter()
+            .filter(|column| column.stem.starts_with("worker"));
+        if about_workers.clone().count() == 1
+            && about_workers.any(|column| !is_headed && repeats(column))
+        {
+            return Err(Error::Input(format!("{PER_WORKER} {PIVOT}")));
+        } else if !self.named
+            && all[0]
+                .cells
+                .iter()
+                .all(|cell| column::name(cell).0 == Role::Worker)
+        {
+            return Err(Error::Input(format!("{PER_WORKER} df.T makes that")));
+        } else if is_headed && column::distinct(workers) > 1 {
+            return Ok(());
+        }
+        // Any one line of words is a whole table of names, and so is any one column of them.
+        let is_one_line = hints.t.is_none() && column::distinct(workers) == 1;
+        if self.named && (is_one_line || self.w == 1 && !is_headed) {
+            return Err(Error::Input(NO_ROWS.into()));
+        }
+        let (mut state, answer) = workers.split_at(workers.len() / 2);
+        let tasks = |half: &[&Column], row| {
+            half.iter()
+                .map(|column| spell(column.cells[row], self.named))
+                .sorted()
+        };
+        let echoes = (0..rows)
+            .filter(|&row| tasks(state, row).eq(tasks(answer, row)))
+            .count();
+        let list = workers
+            .chunks(1)
+            .find(|one| one[0].is_list() && !self.listed);
+        state = list.unwrap_or(state);
+        let fix = format!(
+            "give --state-columns {}",
+            state.iter().map(|column| column.at + 1).join(",")
+        );
+        let is_cycle =
+            |column: &&Column| repeats(column) && column.cells.chunks(column.distinct).all_equal();
+        if list.is_some() || workers.len() > 3 && 2 * echoes > rows {
+            self.cause = Some(format!(
+                "the rows seem to give the state as well as the workers, and no header says so; {fix}"
+            ));
+        } else if workers.len() == 3 && workers.iter().any(is_cycle) {
+            self.cause = Some(format!("{PER_WORKER} {PIVOT}"));
+        } else if (2..self.w).contains(&rows) {
+            self.advice = "; if the table has a row for each worker, transpose it".into();
+        } else if workers.len().is_multiple_of(2) && (4..20).contains(&workers.len()) {
+            self.advice = format!("; if the first columns are the state, {fix}");
+        }
+        Ok(())
+    }
+}
+
+/// The column that the user means by a name, or by a number from 1.
+fn called<'a>(name: &str, all: &'a [Column<'a>]) -> Result<&'a Column<'a>> {
+    let numbered = all.iter().find(|column| name.parse() == Ok(column.at + 1));
+    let column = numbered.or_else(|| all.iter().find(|column| column.label == name));
+    column.ok_or_else(|| {
+        Error::Input(format!(
+            "--state-columns: there is no column {}",
+            quoted(name)
+        ))
+    })
+}
