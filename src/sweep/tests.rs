@@ -76,12 +76,13 @@ fn random_problem(random: &mut fastrand::Rng) -> Problem {
 
 fn random_function(problem: Problem, random: &mut fastrand::Rng, run: &Run) -> Function {
     let seed = random.u64(..);
-    let construction = match random.u32(..8) {
+    let construction = match random.u32(..9) {
         0 => Construction::sorted(problem),
         1 => Construction::random_permutation(problem, seed),
         2 | 3 => Construction::balls_to_bins(problem, seed, random.u32(1..=2)),
         4 => Construction::disperser(problem).or_else(|_| Construction::sorted(problem)),
-        5 => {
+        5 => Construction::greedy(problem, seed),
+        6 => {
             let choices = [1, 1, 2, 3, problem.w(), 2 * problem.w(), u32::MAX];
             let bins: Vec<u32> = (0..random.usize(1..30))
                 .map(|_| choices[random.usize(..choices.len())])
@@ -119,7 +120,7 @@ fn every_kernel_matches_the_naive_definition() {
     ];
     let mut ran = BTreeMap::<&str, u32>::new();
     let (mut failing, mut large) = (0, 0);
-    for _ in 0..600 {
+    for _ in 0..800 {
         let problem = random_problem(&mut random);
         let function = random_function(problem, &mut random, &runs[0]);
         let expected = naive(&function);
@@ -260,10 +261,20 @@ fn rounds_past_the_cache_give_the_same_result() {
 }
 
 #[test]
-fn bins_that_span_many_words_give_the_same_result() {
+fn crowded_bins_give_the_same_result() {
     let problem = Problem::new(2200, 2, Domain::Multisets).unwrap();
     let function = Function::Construction(
         Construction::listed_bins(problem, 5, &[1 << 12, 900, 300, 2, 1, 3, 1]).unwrap(),
     );
     assert_matches_naive(&function);
+}
+
+#[test]
+fn one_large_state_is_left_to_the_scalar_code() {
+    for (w, t, domain) in [(300, 1, Domain::Multisets), (300, 300, Domain::Sets)] {
+        let problem = Problem::new(w, t, domain).unwrap();
+        let function = Function::Construction(Construction::disperser(problem).unwrap());
+        let run = Run::for_tests();
+        assert_eq!(Sweep::new(&function, &run).unwrap().kernel(), "scalar");
+    }
 }

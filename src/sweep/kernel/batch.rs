@@ -5,7 +5,8 @@ use std::ops::Range;
 use fearless_simd::Simd;
 
 use super::matching::Matcher;
-use super::plane::Plane;
+use super::plane::{LAYERS, Plane, Stack};
+use super::rows::Checked;
 use crate::{Domain, Problem};
 
 pub(super) struct Batch<S: Simd> {
@@ -19,9 +20,6 @@ pub(super) struct Batch<S: Simd> {
     depth: Vec<u32>,
     /// The copies of each task in the core being loaded.
     count: Vec<u32>,
-    /// The (task, copy) of each plane that is not empty, and those planes again, close together in the cache.
-    present: Vec<(u32, u32)>,
-    packed: Vec<Plane<S>>,
     /// On sets, the lanes in which each task is in the core or has had its slot.
     spent: Vec<Plane<S>>,
     /// The lanes whose core has no task below the next slot's.
@@ -30,7 +28,7 @@ pub(super) struct Batch<S: Simd> {
 
 impl<S: Simd> Batch<S> {
     pub fn planes(problem: Problem) -> u64 {
-        (3 * problem.copies() + 1) * (u64::from(problem.t()) + 1)
+        (problem.copies() + 2) * (u64::from(problem.t()) + 1)
     }
 
     #[inline(always)]
@@ -43,8 +41,6 @@ impl<S: Simd> Batch<S> {
             held: vec![empty; tasks * problem.copies() as usize],
             depth: vec![0; tasks],
             count: vec![0; tasks],
-            present: Vec::new(),
-            packed: Vec::new(),
             spent: Vec::new(),
             nothing_below: empty,
         }
@@ -55,17 +51,10 @@ impl<S: Simd> Batch<S> {
         self.held[task as usize * self.problem.copies() as usize + copy as usize]
     }
 
-    /// Flips a plane from `lane` to the end of that lane's word.
-    #[inline(always)]
-    fn flip(&mut self, task: usize, copy: u32, lane: usize) {
-        *self.held[task * self.problem.copies() as usize + copy as usize].word(lane / 64) ^=
-            u64::MAX << (lane % 64);
-    }
-
     #[inline(always)]
     fn add(&mut self, task: usize, lane: usize) {
         let copy = self.count[task];
-        self.flip(task, copy, lane);
+        self.held[task * self.problem.copies() as usize + copy as usize].flip_from(lane);
         self.count[task] = copy + 1;
         self.depth[task] = self.depth[task].max(copy + 1);
     }
@@ -73,25 +62,47 @@ impl<S: Simd> Batch<S> {
     #[inline(always)]
     fn remove(&mut self, task: usize, lane: usize) {
         self.count[task] -= 1;
-        self.flip(task, self.count[task], lane);
+        self.held[task * self.problem.copies() as usize + self.count[task] as usize]
+            .flip_from(lane);
     }
 
     /// Writes what changes from each multiset to the next: one of its least tasks goes up by one,
     /// and the other copies of that task drop to the bottom.
     #[inline(always)]
     fn step_multisets(&mut self, mut least: usize, lanes: usize) {
-        let bottom = self.problem.cores().least() as usize;
-        for lane in 1..lanes {
-            let others = self.count[least] - 1;
-            self.remove(least, lane);
-            self.add(least + 1, lane);
+        let (bottom, copies) = (
+            self.problem.cores().least() as usize,
+            self.problem.copies() as usize,
+        );
+        let (held, count, depth) = (&mut self.held[..], &mut self.count[..], &mut self.depth[..]);
+        let mut flip =
+            |task: usize, copy: u32, lane| held[task * copies + copy as usize].flip_from(lane);
+        let mut lane = 1;
+        while lane < lanes {
+            let (had, above) = (count[least], count[least + 1]);
+            // At the bottom nothing drops, so the copies go up one after another.
+            let steps = if least == bottom {
+                had.min((lanes - lane) as u32)
+            } else {
+                1
+            };
+            for step in 0..steps {
+                flip(least, had - 1 - step, lane + step as usize);
+                flip(least + 1, above + step, lane + step as usize);
+            }
+            let others = had - steps;
             if least != bottom {
-                for _ in 0..others {
-                    self.remove(least, lane);
-                    self.add(bottom, lane);
+                for copy in 0..others {
+                    flip(least, copy, lane);
+                    flip(bottom, copy, lane);
                 }
             }
+            count[least] = 0;
+            (count[bottom], count[least + 1]) = (others, above + steps);
+            depth[bottom] = depth[bottom].max(others);
+            depth[least + 1] = depth[least + 1].max(above + steps);
             least = if others > 0 { bottom } else { least + 1 };
+            lane += steps as usize;
         }
     }
 
@@ -117,8 +128,8 @@ impl<S: Simd> Batch<S> {
             self.problem.copies() as usize,
             (cores.end - cores.start) as usize,
         );
-        for &(task, copy) in &self.present {
-            self.held[task as usize * copies + copy as usize] = Plane::empty(self.simd);
+        for (copies, &depth) in self.held.chunks_mut(copies).zip(&self.depth) {
+            copies[..depth as usize].fill(Plane::empty(self.simd));
         }
         self.depth.fill(0);
         self.count.fill(0);
@@ -126,16 +137,16 @@ impl<S: Simd> Batch<S> {
         for &task in &core {
             self.add(task as usize, 0);
         }
-        match core.first() {
-            None => {}
-            Some(_) if self.problem.domain() == Domain::Sets => self.step_sets(core, lanes),
-            Some(&least) => self.step_multisets(least as usize, lanes),
+        match (core.first(), self.problem.domain()) {
+            (None, _) => {}
+            (Some(_), Domain::Sets) => self.step_sets(core, lanes),
+            (Some(&least), Domain::Multisets | Domain::UpTo) => {
+                self.step_multisets(least as usize, lanes)
+            }
         }
 
         self.used = Plane::leading(self.simd, lanes);
         self.nothing_below = self.used;
-        self.present.clear();
-        self.packed.clear();
         for (task, &depth) in (0..).zip(&self.depth) {
             for copy in 0..depth {
                 let (plane, mut carry) =
@@ -145,43 +156,87 @@ impl<S: Simd> Batch<S> {
                     *plane.word(word) = flips & *self.used.word(word);
                     carry = (flips >> 63).wrapping_neg();
                 }
-                self.present.push((task, copy));
-                self.packed.push(*plane);
             }
         }
-        if self.problem.domain() == Domain::Sets {
-            self.spent.clone_from(&self.held);
+        match self.problem.domain() {
+            Domain::Sets => self.spent.clone_from(&self.held),
+            Domain::Multisets | Domain::UpTo => {}
         }
     }
 
-    /// Hands the states of `slot` to `matcher`, and returns the lanes in which the state belongs to the core.
+    /// Counts the states of `slots` that belong to their core, and those of them that are `failing`.
     /// Slots must come in order.
     #[inline(always)]
-    pub fn next_states(&mut self, slot: u32, matcher: &mut Matcher<S>) -> Plane<S> {
-        let added = slot + self.problem.states().least();
-        let owned = self.nothing_below;
-        self.nothing_below &= !self.held(added, 0);
-        matcher.reset(self.used);
-
-        if self.problem.domain() == Domain::Sets {
-            // Each lane adds the least task that it has not yet tried, so no lane is wasted.
-            let mut seeking = self.used;
-            for task in 1..=self.problem.t() {
-                let picked = seeking & !self.spent[task as usize];
-                seeking ^= picked;
-                self.spent[task as usize] |= picked;
-                let lanes = self.held[task as usize] | picked;
-                if lanes.any() {
-                    matcher.push(task, 0, lanes);
-                }
+    pub fn check(&mut self, slots: Range<usize>, failing: Stack<S>, checked: &mut Checked) {
+        checked.stranded |= failing.any();
+        for (layer, slot) in slots.enumerate() {
+            let before = self.nothing_below;
+            self.nothing_below &= !self.held(slot as u32 + self.problem.states().least(), 0);
+            let owned = match self.problem.domain() {
+                Domain::Sets => self.nothing_below,
+                Domain::Multisets | Domain::UpTo => before,
+            };
+            checked.states += owned.count(self.simd);
+            let failing = failing.layer(layer) & owned;
+            if failing.any() {
+                checked.fail(failing.count(self.simd), failing.first());
             }
-            return self.nothing_below;
         }
+    }
 
-        for (&(task, copy), &lanes) in self.present.iter().zip(&self.packed) {
-            matcher.push(task, copy + u32::from(task == added), lanes);
+    /// Hands the states of `slots` to `matcher`, a slot to each layer. Slots must come in order.
+    #[inline(always)]
+    pub fn deal(&mut self, slots: Range<usize>, matcher: &mut Matcher<S>) {
+        let mut used = Stack::empty(self.simd);
+        for layer in 0..slots.len() {
+            used.set_layer(layer, self.used);
         }
-        matcher.push(added, 0, self.used);
-        owned
+        match self.problem.domain() {
+            Domain::Sets => self.deal_sets(used, matcher),
+            Domain::Multisets | Domain::UpTo => self.deal_multisets(slots, used, matcher),
+        }
+    }
+
+    #[inline(always)]
+    fn deal_multisets(&self, slots: Range<usize>, used: Stack<S>, matcher: &mut Matcher<S>) {
+        matcher.reset(used, self.depth.iter().sum::<u32>() as usize + LAYERS);
+        let least = self.problem.states().least();
+        for task in least..=self.problem.t() {
+            let (slot, depth) = ((task - least) as usize, self.depth[task as usize]);
+            if !slots.contains(&slot) {
+                for copy in 0..depth {
+                    matcher.push(task, copy, Stack::repeat(self.held(task, copy)) & used);
+                }
+                continue;
+            }
+            // The layer that adds this task has each copy where the core has the one before.
+            let mut adding = Stack::empty(self.simd);
+            adding.set_layer(slot - slots.start, self.used);
+            let mut before = adding;
+            for copy in 0..=depth {
+                let held = Stack::repeat(self.held(task, copy)) & used;
+                matcher.push(task, copy, held | before);
+                before = held & adding;
+            }
+        }
+    }
+
+    /// Each lane adds the least task that it has not yet tried, so no lane is wasted.
+    #[inline(always)]
+    fn deal_sets(&mut self, used: Stack<S>, matcher: &mut Matcher<S>) {
+        matcher.reset(used, self.problem.t() as usize);
+        let mut seeking = used;
+        for task in 1..=self.problem.t() {
+            let (spent, mut picked) = (&mut self.spent[task as usize], seeking);
+            for layer in 0..LAYERS {
+                picked.set_layer(layer, seeking.layer(layer) & !*spent);
+                *spent |= seeking.layer(layer);
+            }
+            seeking ^= picked;
+            let lanes = Stack::repeat(self.held(task, 0)) & used | picked;
+            if lanes.any() {
+                matcher.push(task, 0, lanes);
+            }
+        }
     }
 }

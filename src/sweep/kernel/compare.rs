@@ -2,47 +2,77 @@
 
 use fearless_simd::Simd;
 
-use super::plane::{Counter, Plane};
+use super::plane::{Counter, Lanes, Vector};
 use crate::Result;
 use crate::run::Run;
 use crate::sweep::Summary;
 
-/// Costs below this are counted in registers. Higher ones are rare, and take the slow road.
+/// Costs below this are counted in registers. Higher ones are rare, and are counted one by one.
 const SMALL: usize = 8;
 /// Rows that stay in the first-level cache while all the later ones pass by.
 const TILE_BYTES: usize = 16 << 10;
 
-/// The rows around a batch's cores: for each slot, B planes a worker.
-pub(super) struct Rows<'a, S: Simd, const B: usize> {
-    pub simd: S,
-    pub planes: &'a [Plane<S>],
-    /// Planes from one row to the next.
-    pub pitch: usize,
-    pub workers: usize,
-    /// The lanes that have a core. The others are empty in every plane.
-    pub used: Plane<S>,
+const PAIRS_BETWEEN_REPORTS: u64 = 1 << 26;
+
+type Row<'a, S, const B: usize> = &'a [[Vector<S>; B]];
+
+/// Pairs of rows, spread over N vectors.
+trait Pairs<S: Simd, const N: usize>: Copy {
+    /// The lanes in which the two rows give `worker` different entries.
+    fn moved(self, worker: usize) -> Lanes<S, N>;
 }
 
-#[inline(always)]
-fn moved<S: Simd, const B: usize>(from: &[Plane<S>; B], to: &[Plane<S>; B]) -> Plane<S> {
-    let mut moved = from[0] ^ to[0];
-    for bit in 1..B {
-        moved |= from[bit] ^ to[bit];
+/// One pair.
+impl<S: Simd, const B: usize> Pairs<S, 1> for [Row<'_, S, B>; 2] {
+    #[inline(always)]
+    fn moved(self, worker: usize) -> Vector<S> {
+        let (from, to) = (&self[0][worker], &self[1][worker]);
+        let mut moved = from[0] ^ to[0];
+        for bit in 1..B {
+            moved |= from[bit] ^ to[bit];
+        }
+        moved
     }
-    moved
 }
 
-/// Adds two planes to `sum`, and returns the carry.
+/// A square: two rows against two others. Loads limit the speed, and here each serves two pairs.
+impl<S: Simd, const B: usize> Pairs<S, 4> for [Row<'_, S, B>; 4] {
+    #[inline(always)]
+    fn moved(self, worker: usize) -> Lanes<S, 4> {
+        let [a, b, c, d] = [
+            &self[0][worker],
+            &self[1][worker],
+            &self[2][worker],
+            &self[3][worker],
+        ];
+        let mut moved = square(a[0], b[0], c[0], d[0]);
+        for bit in 1..B {
+            moved |= square(a[bit], b[bit], c[bit], d[bit]);
+        }
+        moved
+    }
+}
+
 #[inline(always)]
-fn add<S: Simd>(sum: &mut Plane<S>, a: Plane<S>, b: Plane<S>) -> Plane<S> {
+fn square<S: Simd>(a: Vector<S>, b: Vector<S>, c: Vector<S>, d: Vector<S>) -> Lanes<S, 4> {
+    Lanes([(a ^ c).0[0], (a ^ d).0[0], (b ^ c).0[0], (b ^ d).0[0]])
+}
+
+/// Adds two bits to `sum`, and returns the carry.
+#[inline(always)]
+fn add<S: Simd, const N: usize>(
+    sum: &mut Lanes<S, N>,
+    a: Lanes<S, N>,
+    b: Lanes<S, N>,
+) -> Lanes<S, N> {
     let carry = (a & b) | (*sum & (a | b));
     *sum ^= a ^ b;
     carry
 }
 
-/// Adds one plane to `sum`, and returns the carry.
+/// Adds one bit to `sum`, and returns the carry.
 #[inline(always)]
-fn increment<S: Simd>(sum: &mut Plane<S>, a: Plane<S>) -> Plane<S> {
+fn increment<S: Simd, const N: usize>(sum: &mut Lanes<S, N>, a: Lanes<S, N>) -> Lanes<S, N> {
     let carry = *sum & a;
     *sum ^= a;
     carry
@@ -50,129 +80,177 @@ fn increment<S: Simd>(sum: &mut Plane<S>, a: Plane<S>) -> Plane<S> {
 
 /// Those of `lanes` in which the binary number in `digits` is `value`.
 #[inline(always)]
-fn equal<S: Simd>(mut lanes: Plane<S>, digits: &[Plane<S>], value: usize) -> Plane<S> {
+fn equal<S: Simd, const N: usize>(
+    mut lanes: Lanes<S, N>,
+    digits: &[Lanes<S, N>],
+    value: usize,
+) -> Lanes<S, N> {
     for (bit, &digit) in digits.iter().enumerate() {
         lanes &= if value >> bit & 1 == 1 { digit } else { !digit };
     }
     lanes
 }
 
-impl<'a, S: Simd, const B: usize> Rows<'a, S, B> {
+/// One part of the [`SlotRows`](super::rows::SlotRows), with B known to the compiler.
+pub(super) struct Around<'a, S: Simd, const B: usize> {
+    pub simd: S,
+    pub planes: &'a [Vector<S>],
+    /// Vectors from one row to the next.
+    pub pitch: usize,
+    pub workers: usize,
+    /// The lanes that have a core.
+    pub used: Vector<S>,
+}
+
+impl<'a, S: Simd, const B: usize> Around<'a, S, B> {
     #[inline(always)]
-    fn row(&self, slot: usize) -> &'a [[Plane<S>; B]] {
-        self.planes[slot * self.pitch..][..self.workers * B]
-            .as_chunks()
-            .0
+    fn row(&self, slot: usize) -> Row<'a, S, B> {
+        &self.planes[slot * self.pitch..].as_chunks().0[..self.workers]
     }
 
-    /// The cost modulo 8, and the lanes where it is 8 or more.
+    /// The cost modulo 8, and whether it is 8 or more in any lane.
     #[inline(always)]
-    fn small_cost(
-        &self,
-        from: &[[Plane<S>; B]],
-        to: &[[Plane<S>; B]],
-    ) -> ([Plane<S>; 3], Plane<S>) {
-        let [mut ones, mut twos, mut fours, mut large] = [Plane::empty(self.simd); 4];
-        let ((from, from_rest), (to, to_rest)) = (from.as_chunks::<4>(), to.as_chunks::<4>());
-        for (a, b) in from.iter().zip(to) {
-            let low = add(&mut ones, moved(&a[0], &b[0]), moved(&a[1], &b[1]));
-            let high = add(&mut ones, moved(&a[2], &b[2]), moved(&a[3], &b[3]));
-            large |= increment(&mut fours, add(&mut twos, low, high));
+    fn small_cost<const N: usize>(&self, pairs: impl Pairs<S, N>) -> ([Lanes<S, N>; 3], bool) {
+        let [mut ones, mut twos, mut fours] = [Lanes::empty(self.simd); 3];
+        let mut large = Vector::empty(self.simd);
+        let mut worker = self.workers;
+        if worker % 2 == 1 {
+            worker -= 1;
+            ones = pairs.moved(worker);
         }
-        for (a, b) in from_rest.iter().zip(to_rest) {
-            large |= increment(
-                &mut fours,
-                increment(&mut twos, increment(&mut ones, moved(a, b))),
-            );
+        if worker % 4 == 2 {
+            worker -= 2;
+            twos = add(&mut ones, pairs.moved(worker), pairs.moved(worker + 1));
         }
-        ([ones, twos, fours], large)
+        for worker in (0..worker / 4).map(|four| 4 * four) {
+            let low = add(&mut ones, pairs.moved(worker), pairs.moved(worker + 1));
+            let high = add(&mut ones, pairs.moved(worker + 2), pairs.moved(worker + 3));
+            large |= increment(&mut fours, add(&mut twos, low, high)).folded();
+        }
+        ([ones, twos, fours], large.any())
     }
 
     /// The cost in binary, however large.
     #[inline(always)]
-    fn exact_cost(&self, a: usize, b: usize, digits: &mut Vec<Plane<S>>) {
+    fn exact_cost<const N: usize>(&self, pairs: impl Pairs<S, N>, digits: &mut Vec<Lanes<S, N>>) {
         digits.clear();
-        digits.resize(self.workers.ilog2() as usize + 1, Plane::empty(self.simd));
-        for (from, to) in self.row(a).iter().zip(self.row(b)) {
-            let mut carry = moved(from, to);
+        digits.resize(self.workers.ilog2() as usize + 1, Lanes::empty(self.simd));
+        for worker in 0..self.workers {
+            let mut carry = pairs.moved(worker);
             for digit in digits.iter_mut() {
                 carry = increment(digit, carry);
             }
         }
     }
 
-    /// Adds every pair to the summary's histogram.
+    /// Adds the pairs of small cost to `having`, and the others to `summary`.
     #[inline(always)]
-    pub fn count(&self, summary: &mut Summary, run: &Run) -> Result<()> {
-        // At index m, the lanes whose cost has all the bits of m: cheaper to count than each cost.
-        let mut having = [Counter::new(self.simd); SMALL];
-        let mut digits = Vec::new();
-        let slots = self.planes.len() / self.pitch;
-        let mut small_pairs = self.used.count(self.simd) * (slots * (slots - 1) / 2) as u64;
-        let tile = (TILE_BYTES / (self.workers * size_of::<[Plane<S>; B]>())).max(1);
-        for first in (0..slots).step_by(tile) {
-            run.proceed()?;
-            for b in first + 1..slots {
-                for a in first..b.min(first + tile) {
-                    let ([mut ones, mut twos, mut fours], large) =
-                        self.small_cost(self.row(a), self.row(b));
-                    if large.any() {
-                        self.exact_cost(a, b, &mut digits);
-                        small_pairs -= self.count_large(large, &digits, summary);
-                        (ones, twos, fours) = (ones & !large, twos & !large, fours & !large);
-                    }
-                    having[1].add(ones);
-                    having[2].add(twos);
-                    having[3].add(ones & twos);
-                    having[4].add(fours);
-                    if self.workers > 4 {
-                        having[5].add(fours & ones);
-                        having[6].add(fours & twos);
-                        having[7].add(fours & ones & twos);
-                    }
+    fn tally<const N: usize>(
+        &self,
+        pairs: impl Pairs<S, N>,
+        having: &mut [Counter<S>; SMALL],
+        digits: &mut Vec<Lanes<S, N>>,
+        summary: &mut Summary,
+    ) {
+        let ([mut ones, mut twos, mut fours], any_large) = self.small_cost(pairs);
+        if any_large {
+            self.exact_cost(pairs, digits);
+            let mut large = digits[3];
+            for &digit in &digits[4..] {
+                large |= digit;
+            }
+            (ones, twos, fours) = (digits[0] & !large, digits[1] & !large, digits[2] & !large);
+            for cost in SMALL..=self.workers {
+                let lanes = equal(large, digits, cost);
+                summary.count(cost, lanes.count(self.simd));
+                large ^= lanes;
+                if !large.any() {
+                    break;
                 }
             }
         }
-        let mut exactly = [0; SMALL];
+        having[1].add(ones);
+        having[2].add(twos);
+        having[3].add(ones & twos);
+        having[4].add(fours);
+        if self.workers > 4 {
+            having[5].add(fours & ones);
+            having[6].add(fours & twos);
+            having[7].add(fours & ones & twos);
+        }
+    }
+
+    /// Adds every pair to the summary's histogram.
+    #[inline(always)]
+    pub fn count(&self, summary: &mut Summary, run: &Run) -> Result<()> {
+        // At index m, the lanes whose cost has all the bits of m.
+        let mut having = [Counter::new(self.simd); SMALL];
+        let (mut digits, mut square_digits) = (Vec::new(), Vec::new());
+        let (slots, before) = (self.planes.len() / self.pitch, summary.pairs());
+        // Rows go in couples. Squares cover the pairs between two couples.
+        let tile = (TILE_BYTES / (2 * self.workers * size_of::<[Vector<S>; B]>())).max(1);
+        let cores = self.used.count(self.simd);
+        let (all, mut told) = (cores * (slots * (slots - 1) / 2) as u64, 0);
+        for first in (0..slots / 2).step_by(tile) {
+            run.proceed()?;
+            let left = (slots - 2 * first) as u64;
+            let done = all - cores * (left * (left - 1) / 2);
+            if done - told > PAIRS_BETWEEN_REPORTS {
+                run.progress.advance(done - told);
+                told = done;
+            }
+            for b in first + 1..slots / 2 {
+                for a in first..b.min(first + tile) {
+                    let rows = [
+                        self.row(2 * a),
+                        self.row(2 * a + 1),
+                        self.row(2 * b),
+                        self.row(2 * b + 1),
+                    ];
+                    self.tally(rows, &mut having, &mut square_digits, summary);
+                }
+            }
+        }
+        // That leaves each couple itself, and the pairs of a row that has no partner.
+        let couples = (0..slots / 2).map(|couple| (2 * couple, 2 * couple + 1));
+        let odd = (0..slots % 2 * (slots - 1)).map(|slot| (slot, slots - 1));
+        for (a, b) in couples.chain(odd) {
+            self.tally(
+                [self.row(a), self.row(b)],
+                &mut having,
+                &mut digits,
+                summary,
+            );
+        }
+
+        run.progress.advance(all - told);
+
+        // Inclusion-exclusion, from the highest cost down. Every small cost has all the bits of 0.
+        let mut exactly = [all - (summary.pairs() - before); SMALL];
         for cost in (0..SMALL).rev() {
-            let higher: u64 = (cost + 1..SMALL)
-                .filter(|other| other & cost == cost)
-                .map(|other| exactly[other])
-                .sum();
-            exactly[cost] = if cost == 0 {
-                small_pairs
-            } else {
-                having[cost].total()
-            } - higher;
+            if cost > 0 {
+                exactly[cost] = having[cost].total();
+            }
+            for higher in (cost + 1..SMALL).filter(|higher| higher & cost == cost) {
+                exactly[cost] -= exactly[higher];
+            }
             summary.count(cost, exactly[cost]);
         }
         Ok(())
     }
 
-    /// Adds the `large` lanes to the histogram, and returns how many they are.
+    /// Some of the lanes that have a pair of this cost, and among them the first.
     #[inline(always)]
-    fn count_large(&self, mut large: Plane<S>, digits: &[Plane<S>], summary: &mut Summary) -> u64 {
-        let total = large.count(self.simd);
-        for cost in SMALL..=self.workers {
-            let lanes = equal(large, digits, cost);
-            summary.count(cost, lanes.count(self.simd));
-            large ^= lanes;
-            if !large.any() {
-                break;
-            }
-        }
-        total
-    }
-
-    /// The lanes that have a pair of this cost.
-    #[inline(always)]
-    pub fn locate(&self, cost: u32, run: &Run) -> Result<Plane<S>> {
-        let (mut lanes, mut digits) = (Plane::empty(self.simd), Vec::new());
+    pub fn locate(&self, cost: u32, run: &Run) -> Result<Vector<S>> {
+        let (mut lanes, mut digits) = (Vector::empty(self.simd), Vec::new());
         for a in 1..self.planes.len() / self.pitch {
             run.proceed()?;
             for b in 0..a {
-                self.exact_cost(a, b, &mut digits);
+                self.exact_cost([self.row(a), self.row(b)], &mut digits);
                 lanes |= equal(self.used, &digits, cost as usize);
+            }
+            if *lanes.word(0) & 1 == 1 {
+                break;
             }
         }
         Ok(lanes)

@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::plane::Plane;
-use super::scanner::Checked;
+use super::plane::{Plane, Vector};
+use super::rows::{Checked, SlotRows};
 use crate::function::Table;
 use crate::problem::Jump;
 
@@ -42,8 +42,8 @@ pub(super) fn first<S: Simd>(mut lanes: Plane<S>) -> Option<usize> {
 
 /// One of the six steps of a 64 × 64 transposition, between planes that are `step` apart here and `by` in all.
 #[inline(always)]
-fn exchange<S: Simd>(simd: S, planes: &mut [Plane<S>; 8], step: usize, by: u32) {
-    let mask = Plane::splat(simd, u64::MAX / ((1 << by) + 1));
+fn exchange<S: Simd>(simd: S, planes: &mut [Vector<S>; 8], step: usize, by: u32) {
+    let mask = Vector::splat(simd, u64::MAX / ((1 << by) + 1));
     for pair in 0..4 {
         let at = pair / step * 2 * step + pair % step;
         let (a, b) = (planes[at], planes[at + step]);
@@ -54,26 +54,26 @@ fn exchange<S: Simd>(simd: S, planes: &mut [Plane<S>; 8], step: usize, by: u32) 
 
 /// Three steps at once, because eight planes stay in registers.
 #[inline(always)]
-fn exchange_all<S: Simd>(simd: S, planes: &mut [Plane<S>; 8], apart: u32) {
+fn exchange_all<S: Simd>(simd: S, planes: &mut [Vector<S>; 8], apart: u32) {
     exchange(simd, planes, 4, 4 * apart);
     exchange(simd, planes, 2, 2 * apart);
     exchange(simd, planes, 1, apart);
 }
 
-/// Puts bit k of each `stride`-th word into plane k, for each k below `needed`.
+/// Puts bit k of each `stride`-th word into one vector of plane k, for each k below `needed`.
 #[inline(always)]
 fn transpose<S: Simd>(
     simd: S,
     words: &[u64],
     stride: usize,
-    planes: &mut [Plane<S>; 64],
+    planes: &mut [Vector<S>; 64],
     needed: usize,
 ) {
     for first in 0..8 {
-        let mut eight = [Plane::empty(simd); 8];
+        let mut eight = [Vector::empty(simd); 8];
         for (at, plane) in eight.iter_mut().enumerate() {
             let start = (first + 8 * at) * Plane::<S>::WORDS * stride;
-            *plane = Plane::strided(simd, &words[start..], stride);
+            *plane = Vector::strided(simd, &words[start..], stride);
         }
         exchange_all(simd, &mut eight, 8);
         for (at, &plane) in eight.iter().enumerate() {
@@ -165,20 +165,24 @@ impl Gatherer {
         simd: S,
         table: &Table,
         cores: Range<u64>,
-        rows: &mut [Plane<S>],
+        rows: &mut SlotRows<S>,
     ) -> Checked {
         let (width, lanes) = (table.packed.row_words, (cores.end - cores.start) as usize);
         let bits = table.problem.workers() * table.packed.bits;
         self.copied.resize(Plane::<S>::LANES * width + SHORT_RUN, 0);
         let checked = self.survey(table, cores);
-        for (slot, row) in rows.chunks_mut(64 * width).enumerate() {
+        for slot in 0..table.problem.slots() as usize {
             self.copy(table, slot, lanes);
-            for (word, planes) in row.as_chunks_mut().0.iter_mut().enumerate() {
-                // The constant turns a load for each word into one for each vector.
-                if width == 1 {
-                    transpose(simd, &self.copied, 1, planes, bits);
-                } else {
-                    transpose(simd, &self.copied[word..], width, planes, bits - 64 * word);
+            for (part, vectors) in rows.parts.iter_mut().enumerate() {
+                let words = &self.copied[part * Vector::<S>::WORDS * width..];
+                let row = vectors[slot * rows.pitch..][..64 * width].as_chunks_mut().0;
+                for (word, planes) in row.iter_mut().enumerate() {
+                    // The constant turns a load for each word into one for each vector.
+                    if width == 1 {
+                        transpose(simd, words, 1, planes, bits);
+                    } else {
+                        transpose(simd, &words[word..], width, planes, bits - 64 * word);
+                    }
                 }
             }
         }

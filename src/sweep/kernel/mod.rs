@@ -1,33 +1,80 @@
-//! The vector code, written once and compiled for AVX-512, AVX2 and any processor.
+//! The sweep in vector code, written once and compiled for AVX-512, AVX2 and any processor.
 //!
-//! It is bit-sliced: a batch of cores lies across the bits of a vector, so evaluating and comparing
-//! take only AND, OR, XOR and a population count, at any w and t.
+//! # Lanes, planes and slots
+//!
+//! The code is bit-sliced. A **batch** of consecutive cores is worked on at once, and each core has
+//! one bit position, its **lane**: 1,024 with AVX-512, 512 with AVX2, 256 in portable code. A
+//! **plane** is one bit for every lane, and answers a question such as "does this core hold a second
+//! copy of task 3?" So all the work is AND, OR, XOR and counting bits, whatever w and t are.
+//!
+//! Each task that can be added to a core is a **slot**, and makes a state. The assignments of one
+//! slot's states are a **row**: for each worker, the bits of its task, a plane for each bit. The
+//! pairs around the cores are the pairs of rows.
+//!
+//! # One batch, from cores to histogram
+//!
+//! ```text
+//!    cores
+//!      | load                        batch.rs
+//!    a plane for each element
+//!      | deal, four slots at a time  batch.rs
+//!    unmatched workers and elements
+//!      | play, write                 matching/   <-- hashes.rs
+//!    a row for each slot             rows.rs     <-- gather.rs <-- a table
+//!      | count                       compare.rs
+//!    pairs by cost
+//! ```
+//!
+//! 1. **Load.** Each element gets the plane of the cores that hold it. Neighbouring cores differ
+//!    little, so only the changes are written, and then carried along the lanes.
+//! 2. **Deal.** Four slots are matched together. Each worker and each element gets a **stack** of
+//!    four planes, one **layer** a slot: the lanes in which it is unmatched. The slots need nearly
+//!    the same steps, so they share the cost of finding out which.
+//! 3. **Play.** Every construction is a series of offers of an element to a worker. The lanes in
+//!    which both are unmatched are the AND of their stacks. Those lanes leave both stacks, and note
+//!    the element's task as the worker's. Whatever no lane has left gets no more offers.
+//! 4. **Count.** For two rows, XOR and then OR over a worker's planes give the lanes in which that
+//!    worker moves. Adding these up over the workers, as a circuit would, gives each lane's cost in
+//!    binary: planes of ones, twos and fours. Costs from 8 up are rare, and have a slower path.
+//!
+//! A table skips the first three steps: its rows are copied and transposed. `scanner.rs` drives the
+//! steps, and looks for a witness only when a batch sets a new record. No state is stored, so each is
+//! evaluated once for every core that it has.
+//!
+//! # Counting by inclusion-exclusion
+//!
+//! Picking out the lanes of one cost takes all three digits. It is cheaper to count, for each m, the
+//! lanes whose cost *has all the bits of* m: for m = 1, 2 and 4 that is a digit as it stands, and for
+//! the others an AND. Call this count `having[m]`. It includes every cost with further bits, so once
+//! the batch is done those are subtracted, from the highest cost down:
+//!
+//! ```text
+//! exactly[7] = having[7]
+//! exactly[6] = having[6] - exactly[7]
+//! exactly[2] = having[2] - exactly[3] - exactly[6] - exactly[7]
+//! exactly[0] = all pairs - all the others
+//! ```
+//!
+//! Cost 0 is never counted, so lanes without a core, which are empty in every row, need no mask.
 
 mod batch;
-mod choice;
 mod compare;
 mod gather;
+mod hashes;
 mod matching;
 mod plane;
-mod program;
+mod rows;
 mod scanner;
-mod side;
 
 use fearless_simd::{Fallback, Simd};
+use hashes::Hashes;
 use plane::Plane;
-use program::Program;
-use scanner::Sliced;
+use scanner::{RowSource, Sliced};
 
 use super::Scanner;
-use crate::function::{Function, Table};
+use crate::function::Function;
 use crate::run::{Kernel, Run};
 use crate::{Error, Problem, Result};
-
-/// Where rows come from.
-enum Source<'a> {
-    Table(&'a Table),
-    Program(Program<'a>),
-}
 
 /// An instruction set that this processor has.
 trait Backend: Sync {
@@ -35,7 +82,7 @@ trait Backend: Sync {
     fn bytes(&self, function: &Function) -> u64;
     fn scanner<'a>(
         &self,
-        source: &'a Source<'a>,
+        source: &'a RowSource<'a>,
         problem: Problem,
         run: &'a Run,
     ) -> Box<dyn Scanner + 'a>;
@@ -52,7 +99,7 @@ impl<S: Simd> Backend for S {
 
     fn scanner<'a>(
         &self,
-        source: &'a Source<'a>,
+        source: &'a RowSource<'a>,
         problem: Problem,
         run: &'a Run,
     ) -> Box<dyn Scanner + 'a> {
@@ -81,7 +128,7 @@ fn backends() -> Vec<(Kernel, Box<dyn Backend>)> {
 pub(super) struct Vectorised<'a> {
     kernel: Kernel,
     backend: Box<dyn Backend>,
-    source: Source<'a>,
+    source: RowSource<'a>,
     problem: Problem,
     run: &'a Run,
     shared_bytes: u64,
@@ -100,9 +147,10 @@ impl<'a> Vectorised<'a> {
             )));
         }
         let problem = function.problem();
-        // One worker means one core: all lanes but one would be empty.
-        let one_lane = problem.w() == 1 && problem.t() > 256;
-        let too_wide = problem.elements() > 1 << 31
+        // With one core or one state, all lanes but one would be empty.
+        let lone = problem.cores().count() == 1 || problem.states().count() == 1;
+        let one_lane = lone && problem.elements() > 256;
+        let too_wide = problem.elements() > hashes::MAX_SORTED
             || matches!(function, Function::Table(table) if table.packed.bits > scanner::MAX_BITS);
         let fitting = backends
             .into_iter()
@@ -113,11 +161,11 @@ impl<'a> Vectorised<'a> {
 
         let thread_bytes = backend.bytes(function);
         let prepared = match function {
-            Function::Table(table) => Some((Source::Table(table), 0)),
+            Function::Table(table) => Some((RowSource::Table(table), 0)),
             // Half is kept for further threads.
             Function::Construction(construction) => {
-                Program::new(construction, (budget - thread_bytes) / 2, run)
-                    .map(|(program, bytes)| (Source::Program(program), bytes))
+                Hashes::new(construction, (budget - thread_bytes) / 2, run)
+                    .map(|(hashes, bytes)| (RowSource::Construction(hashes), bytes))
             }
         };
         Ok(prepared.map(|(source, shared_bytes)| Self {

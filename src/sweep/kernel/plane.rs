@@ -4,29 +4,65 @@ use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, BitXorAssign, N
 
 use fearless_simd::prelude::*;
 
-/// Two vectors a plane halve the cost of each branch; more would not stay in registers.
-const VECTORS: usize = 2;
+/// The vectors of a plane.
+pub(super) const VECTORS: usize = 2;
+/// The planes of a stack. More would share each branch further, but not stay in registers.
+pub(super) const LAYERS: usize = 4;
 
-/// A bit for each lane. All vector instructions come from here.
+/// A part of a plane.
+pub(super) type Vector<S> = Lanes<S, 1>;
+/// A bit for each core of a batch.
+pub(super) type Plane<S> = Lanes<S, VECTORS>;
+/// A plane for each of a few slots.
+pub(super) type Stack<S> = Lanes<S, { LAYERS * VECTORS }>;
+
+/// N vectors of bits. All vector instructions come from here.
 ///
-/// Everything that touches a plane is `inline(always)`: only code inlined into
+/// Everything that touches them is `inline(always)`: only code inlined into
 /// [`Simd::vectorize`] is compiled for the chosen instructions.
 #[derive(Clone, Copy)]
-pub(super) struct Plane<S: Simd>([S::u64s; VECTORS]);
+pub(super) struct Lanes<S: Simd, const N: usize>(pub [S::u64s; N]);
 
-impl<S: Simd> Plane<S> {
-    pub const WORDS: usize = VECTORS * S::u64s::LEN;
+impl<S: Simd> Stack<S> {
+    /// `plane` in every layer.
+    #[inline(always)]
+    pub fn repeat(plane: Plane<S>) -> Self {
+        let mut stack = Self([plane.0[0]; _]);
+        for layer in 0..LAYERS {
+            stack.set_layer(layer, plane);
+        }
+        stack
+    }
+
+    #[inline(always)]
+    pub fn layer(&self, layer: usize) -> Plane<S> {
+        Lanes(self.0.as_chunks().0[layer])
+    }
+
+    #[inline(always)]
+    pub fn set_layer(&mut self, layer: usize, plane: Plane<S>) {
+        self.0.as_chunks_mut().0[layer] = plane.0;
+    }
+}
+
+impl<S: Simd, const N: usize> Lanes<S, N> {
+    pub const WORDS: usize = N * S::u64s::LEN;
     pub const LANES: usize = 64 * Self::WORDS;
 
     /// `word` in every word.
     #[inline(always)]
     pub fn splat(simd: S, word: u64) -> Self {
-        Self([S::u64s::splat(simd, word); VECTORS])
+        Self([S::u64s::splat(simd, word); N])
     }
 
     #[inline(always)]
     pub fn empty(simd: S) -> Self {
         Self::splat(simd, 0)
+    }
+
+    #[inline(always)]
+    pub fn part(self, part: usize) -> Vector<S> {
+        Lanes([self.0[part]])
     }
 
     /// The plane whose words lie `stride` apart in `words`.
@@ -58,16 +94,28 @@ impl<S: Simd> Plane<S> {
     /// Lanes 64 `index` and up.
     #[inline(always)]
     pub fn word(&mut self, index: usize) -> &mut u64 {
-        &mut self.0[index / S::u64s::LEN % VECTORS].as_mut_slice()[index % S::u64s::LEN]
+        &mut self.0[index / S::u64s::LEN % N].as_mut_slice()[index % S::u64s::LEN]
+    }
+
+    /// Flips the lanes from `lane` to the end of its word.
+    #[inline(always)]
+    pub fn flip_from(&mut self, lane: usize) {
+        *self.word(lane / 64) ^= u64::MAX << (lane % 64);
+    }
+
+    /// The OR of the vectors.
+    #[inline(always)]
+    pub fn folded(self) -> Vector<S> {
+        let mut all = self.0[0];
+        for vector in 1..N {
+            all |= self.0[vector];
+        }
+        Lanes([all])
     }
 
     #[inline(always)]
     pub fn any(self) -> bool {
-        let mut all = self.0[0];
-        for &vector in &self.0[1..] {
-            all |= vector;
-        }
-        all.simd_eq(0).any_false()
+        self.folded().0[0].simd_eq(0).any_false()
     }
 
     #[inline(always)]
@@ -103,16 +151,16 @@ impl<S: Simd> Plane<S> {
 
 macro_rules! lane_by_lane {
     ($($Op:ident $op:ident $Assign:ident $assign:ident),*) => {$(
-        impl<S: Simd> $Assign for Plane<S> {
+        impl<S: Simd, const N: usize> $Assign for Lanes<S, N> {
             #[inline(always)]
             fn $assign(&mut self, other: Self) {
-                for vector in 0..VECTORS {
+                for vector in 0..N {
                     self.0[vector].$assign(other.0[vector]);
                 }
             }
         }
 
-        impl<S: Simd> $Op for Plane<S> {
+        impl<S: Simd, const N: usize> $Op for Lanes<S, N> {
             type Output = Self;
 
             #[inline(always)]
@@ -126,7 +174,7 @@ macro_rules! lane_by_lane {
 
 lane_by_lane!(BitAnd bitand BitAndAssign bitand_assign, BitOr bitor BitOrAssign bitor_assign, BitXor bitxor BitXorAssign bitxor_assign);
 
-impl<S: Simd> Not for Plane<S> {
+impl<S: Simd, const N: usize> Not for Lanes<S, N> {
     type Output = Self;
 
     #[inline(always)]
@@ -149,9 +197,9 @@ impl<S: Simd> Counter<S> {
     }
 
     #[inline(always)]
-    pub fn add(&mut self, plane: Plane<S>) {
-        for vector in plane.0 {
-            self.0 += vector.count_ones();
+    pub fn add<const N: usize>(&mut self, lanes: Lanes<S, N>) {
+        for vector in 0..N {
+            self.0 += lanes.0[vector].count_ones();
         }
     }
 

@@ -4,37 +4,30 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::Source;
 use super::batch::Batch;
-use super::compare::Rows;
+use super::compare::Around;
 use super::gather::{self, Gatherer};
+use super::hashes::Hashes;
 use super::matching::Matcher;
-use super::plane::Plane;
-use super::program::Program;
-use crate::function::Function;
+use super::plane::{LAYERS, Plane, VECTORS};
+use super::rows::{Checked, SlotRows};
 use crate::function::table::entry_bits;
+use crate::function::{Function, Table};
 use crate::run::Run;
 use crate::sweep::{Scanner, Sightings, Summary};
-use crate::{Domain, Error, Problem, Result};
+use crate::{Error, Problem, Result};
 
-/// The states that belong to a batch's cores.
-#[derive(Default)]
-pub(super) struct Checked {
-    pub states: u64,
-    failing: u64,
-    first_failing: Option<usize>,
-    /// Whether any row has a worker left idle, whichever core its state belongs to.
-    stranded: bool,
+/// Runs `$body`, compiled for the vector instructions.
+macro_rules! vectorized {
+    ($simd:expr, $body:expr) => {
+        $simd.vectorize(
+            #[inline(always)]
+            || $body,
+        )
+    };
 }
 
-impl Checked {
-    pub fn fail(&mut self, states: u64, first_lane: Option<usize>) {
-        self.failing += states;
-        self.first_failing = self.first_failing.into_iter().chain(first_lane).min();
-    }
-}
-
-/// Runs `$body`, compiled for the vector instructions, with the width `$bits` as the constant `$B`.
+/// The same, with the width `$bits` as the constant `$B`.
 macro_rules! with_width {
     ($simd:expr, $bits:expr, $B:ident => $body:expr) => {
         with_width!($simd, $bits, $B => $body; 2 3 4 5 6 7 8 12 21)
@@ -43,7 +36,7 @@ macro_rules! with_width {
         match $bits {
             $($width => {
                 const $B: usize = $width;
-                $simd.vectorize(#[inline(always)] || $body)
+                vectorized!($simd, $body)
             })*
             bits => Err(Error::Internal(format!("no kernel is built for entries of {bits} bits"))),
         }
@@ -52,14 +45,21 @@ macro_rules! with_width {
 
 pub(super) const MAX_BITS: usize = 21;
 
+/// Where rows come from.
+pub(super) enum RowSource<'a> {
+    Table(&'a Table),
+    Construction(Hashes<'a>),
+}
+
 pub(super) struct Sliced<'a, S: Simd> {
     simd: S,
-    source: &'a Source<'a>,
+    source: &'a RowSource<'a>,
     problem: Problem,
     run: &'a Run,
-    rows: Vec<Plane<S>>,
-    /// Whether codes are task - 1. That saves a bit when t is a power of two, but leaves none for an idle worker.
-    narrow: bool,
+    /// A task's code is the task less this. 1 saves a bit when t is a power of two, but leaves no code for an idle worker.
+    base: u32,
+    /// These are made on first use.
+    rows: Option<SlotRows<S>>,
     evaluator: Option<(Batch<S>, Matcher<S>)>,
     gatherer: Gatherer,
 }
@@ -68,118 +68,134 @@ impl<'a, S: Simd> Sliced<'a, S> {
     /// One thread's memory.
     pub fn bytes(function: &Function) -> u64 {
         let (problem, plane) = (function.problem(), size_of::<Plane<S>>() as u64);
+        let rows = |planes| problem.slots() * SlotRows::<S>::pitch(planes) as u64 * plane;
         match function {
             Function::Table(table) => {
-                problem.slots() * 64 * table.packed.row_words as u64 * plane
-                    + Gatherer::bytes(table, Plane::<S>::LANES)
+                rows(64 * table.packed.row_words) + Gatherer::bytes(table, Plane::<S>::LANES)
             }
             Function::Construction(_) => {
-                let rows =
-                    problem.slots() * u64::from(problem.w()) * entry_bits(problem.t()) as u64;
-                (rows + Batch::<S>::planes(problem)) * plane + Matcher::<S>::bytes(problem)
+                let bits = entry_bits(problem.t());
+                rows(bits * problem.workers())
+                    + Batch::<S>::planes(problem) * plane
+                    + Matcher::<S>::bytes(problem, bits)
             }
         }
     }
 
-    pub fn new(simd: S, source: &'a Source<'a>, problem: Problem, run: &'a Run) -> Self {
-        let narrow = problem.domain() != Domain::UpTo;
+    pub fn new(simd: S, source: &'a RowSource<'a>, problem: Problem, run: &'a Run) -> Self {
         Self {
             simd,
             source,
             problem,
             run,
-            rows: Vec::new(),
-            narrow,
+            base: problem.states().least(),
+            rows: None,
             evaluator: None,
             gatherer: Gatherer::default(),
         }
     }
 
-    /// The bits of an entry, and the planes of a row.
-    fn shape(&self) -> (usize, usize) {
-        match self.source {
-            Source::Table(table) => (table.packed.bits, 64 * table.packed.row_words),
-            Source::Program(_) => {
-                let bits = entry_bits(self.problem.t() - u32::from(self.narrow));
+    fn new_rows(&self) -> Result<SlotRows<S>> {
+        let (bits, planes) = match self.source {
+            RowSource::Table(table) => (table.packed.bits, 64 * table.packed.row_words),
+            RowSource::Construction(_) => {
+                let bits = entry_bits(self.problem.t() - self.base);
                 (bits, bits * self.problem.workers())
             }
-        }
-    }
-
-    fn fill_rows(&mut self, cores: Range<u64>) -> Result<Checked> {
-        let (simd, (bits, pitch)) = (self.simd, self.shape());
-        let planes = pitch * self.problem.slots() as usize;
-        if self.rows.len() != planes {
-            // The old rows go first, so that both are never held.
-            self.rows = Vec::new();
-            self.rows = vec![Plane::empty(simd); planes];
-        }
-        match self.source {
-            Source::Table(table) => Ok(simd.vectorize(
-                #[inline(always)]
-                || self.gatherer.gather(simd, table, cores, &mut self.rows),
-            )),
-            Source::Program(program) => {
-                let (batch, _) = self.evaluator.get_or_insert_with(|| {
-                    (
-                        Batch::new(simd, self.problem),
-                        Matcher::new(simd, self.problem, self.narrow.into()),
-                    )
-                });
-                simd.vectorize(
-                    #[inline(always)]
-                    || batch.load(cores.clone()),
-                );
-                let checked = with_width!(simd, bits, B => self.evaluate::<B>(program))?;
-                if checked.stranded && self.narrow {
-                    (self.narrow, self.evaluator) = (false, None);
-                    return self.fill_rows(cores);
-                }
-                Ok(checked)
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn evaluate<const B: usize>(&mut self, program: &Program) -> Result<Checked> {
-        let mut checked = Checked::default();
-        let Some((batch, matcher)) = &mut self.evaluator else {
-            return Ok(checked);
         };
-        for (slot, row) in (0..).zip(
-            self.rows
-                .as_chunks_mut::<B>()
-                .0
-                .chunks_mut(self.problem.workers()),
-        ) {
-            let owned = batch.next_states(slot, matcher);
-            let failing = matcher.assign(program, row);
-            self.run.proceed()?;
-            checked.states += owned.count(self.simd);
-            if failing.any() {
-                checked.stranded = true;
-                checked.fail(
-                    (failing & owned).count(self.simd),
-                    (failing & owned).first(),
-                );
+        SlotRows::new(
+            self.simd,
+            self.problem.slots() as usize,
+            planes,
+            bits,
+            self.run,
+        )
+    }
+
+    fn fill_rows(&mut self, cores: Range<u64>) -> Result<(SlotRows<S>, Checked)> {
+        let (simd, mut rows) = (
+            self.simd,
+            self.rows.take().map_or_else(|| self.new_rows(), Ok)?,
+        );
+        let checked = match self.source {
+            RowSource::Table(table) => {
+                vectorized!(
+                    simd,
+                    self.gatherer.gather(simd, table, cores.clone(), &mut rows)
+                )
             }
+            RowSource::Construction(hashes) => self.evaluate(hashes, cores.clone(), &mut rows)?,
+        };
+        if checked.stranded && self.base > 0 {
+            // The old rows go first, so that both are never held.
+            drop(rows);
+            (self.base, self.evaluator) = (0, None);
+            return self.fill_rows(cores);
+        }
+        Ok((rows, checked))
+    }
+
+    fn evaluate(
+        &mut self,
+        hashes: &Hashes,
+        cores: Range<u64>,
+        rows: &mut SlotRows<S>,
+    ) -> Result<Checked> {
+        let (simd, problem, run) = (self.simd, self.problem, self.run);
+        let (batch, matcher) = self.evaluator.get_or_insert_with(|| {
+            let matcher = Matcher::new(simd, problem, self.base, rows.bits);
+            (Batch::new(simd, problem), matcher)
+        });
+        vectorized!(simd, batch.load(cores));
+        let (mut checked, count) = (Checked::default(), problem.slots() as usize);
+        for first in (0..count).step_by(LAYERS) {
+            run.proceed()?;
+            let slots = first..count.min(first + LAYERS);
+            vectorized!(simd, batch.deal(slots.clone(), matcher));
+            let failing = vectorized!(simd, matcher.play(hashes, run))?;
+            vectorized!(simd, matcher.write(rows, slots.clone()));
+            vectorized!(simd, batch.check(slots, failing, &mut checked));
         }
         Ok(checked)
     }
 
+    /// One part of `rows`, which are filled for this many cores.
     #[inline(always)]
-    fn rows<const B: usize>(&self, lanes: usize) -> Rows<'_, S, B> {
+    fn around<'b, const B: usize>(
+        &self,
+        rows: &'b SlotRows<S>,
+        part: usize,
+        cores: usize,
+    ) -> Around<'b, S, B> {
         let used = match self.source {
-            Source::Table(_) => gather::leading(self.simd, lanes),
-            Source::Program(_) => Plane::leading(self.simd, lanes),
+            RowSource::Table(_) => gather::leading(self.simd, cores),
+            RowSource::Construction(_) => Plane::leading(self.simd, cores),
         };
-        Rows {
+        Around {
             simd: self.simd,
-            planes: &self.rows,
-            pitch: self.shape().1,
+            planes: &rows.parts[part],
+            pitch: rows.pitch,
             workers: self.problem.workers(),
-            used,
+            used: used.part(part),
         }
+    }
+
+    /// The offset of the first core that has a pair of this cost.
+    fn locate(&self, rows: &SlotRows<S>, cores: usize, cost: u32) -> Result<usize> {
+        let mut found = Plane::empty(self.simd);
+        for part in 0..VECTORS {
+            let lanes = with_width!(self.simd, rows.bits, B => {
+                self.around::<B>(rows, part, cores).locate(cost, self.run)
+            })?;
+            found.0[part] = lanes.0[0];
+        }
+        let offset = match self.source {
+            RowSource::Table(_) => gather::first(found),
+            RowSource::Construction(_) => found.first(),
+        };
+        offset.ok_or_else(|| {
+            Error::Internal(format!("a pair of cost {cost} was counted but not found"))
+        })
     }
 }
 
@@ -188,26 +204,22 @@ impl<S: Simd> Scanner for Sliced<'_, S> {
         let mut summary = Summary::default();
         for first in cores.clone().step_by(Plane::<S>::LANES) {
             let lanes = (cores.end - first).min(Plane::<S>::LANES as u64) as usize;
-            let checked = self.fill_rows(first..first + lanes as u64)?;
+            let (rows, checked) = self.fill_rows(first..first + lanes as u64)?;
             summary.states += checked.states;
             summary.failing_states += checked.failing;
             seen.failure = seen
                 .failure
                 .or(checked.first_failing.map(|lane| first + lane as u64));
 
-            let bits = self.shape().0;
-            with_width!(self.simd, bits, B => self.rows::<B>(lanes).count(&mut summary, self.run))?;
-            if let Some(cost) = seen.beaten_by(&summary) {
-                let found = with_width!(self.simd, bits, B => self.rows::<B>(lanes).locate(cost, self.run))?;
-                let offset = match self.source {
-                    Source::Table(_) => gather::first(found),
-                    Source::Program(_) => found.first(),
-                };
-                let offset = offset.ok_or_else(|| {
-                    Error::Internal(format!("a pair of cost {cost} was counted but not found"))
+            for part in 0..VECTORS {
+                with_width!(self.simd, rows.bits, B => {
+                    self.around::<B>(&rows, part, lanes).count(&mut summary, self.run)
                 })?;
-                seen.worst = Some((cost, first + offset as u64));
             }
+            if let Some(cost) = seen.beaten_by(&summary) {
+                seen.worst = Some((cost, first + self.locate(&rows, lanes, cost)? as u64));
+            }
+            self.rows = Some(rows);
         }
         Ok(summary)
     }

@@ -1,139 +1,172 @@
-//! The constructions, on every lane at once. The result is a row: B planes of task bits a worker.
+//! The constructions, on every lane of a stack of slots at once. The result is a row for each slot.
 
+mod board;
+mod orders;
 mod rounds;
 
+use std::ops::Range;
+
+use board::Board;
 use fearless_simd::Simd;
+use orders::{by_pairs, by_preference, in_order};
+use rounds::Bins;
 
-use super::choice::Choice;
-use super::plane::Plane;
-use super::program::{Program, Round};
-use super::side::{Side, ones};
-use crate::Problem;
+use super::hashes::{Hashes, Round};
+use super::plane::{LAYERS, Stack};
+use super::rows::SlotRows;
+use crate::run::Run;
+use crate::{Problem, Result};
 
-type Row<S, const B: usize> = [[Plane<S>; B]];
-
+/// One thread's buffers. Those without a comment are lent to the [`Board`].
 pub(super) struct Matcher<S: Simd> {
     simd: S,
     problem: Problem,
-    workers: Side<S>,
-    elements: Side<S>,
-    /// What each element writes into a row.
+    /// An element's code is its task less this.
+    base: u32,
+    workers: Vec<Stack<S>>,
+    elements: Vec<Stack<S>>,
+    live: Vec<bool>,
     codes: Vec<u32>,
-    /// The live workers whose bin has not been played in this round.
-    waiting: Vec<u64>,
-    /// The elements that this round found to matter no more.
-    spent: Vec<u64>,
+    entries: Vec<Stack<S>>,
+    /// The number, out of n, of the element at each place.
+    numbers: Vec<u32>,
+    /// The lanes whose last pair, if it is still unmatched, is sure to meet.
+    decided: Stack<S>,
+    /// The places of each task's copies.
+    tasks: Vec<Range<usize>>,
+    /// The place of each number, for `random-permutation`.
+    places: Vec<u32>,
+    bins: Bins,
 }
 
 impl<S: Simd> Matcher<S> {
-    pub fn bytes(problem: Problem) -> u64 {
-        // The extra bytes are for codes, the skew, and working out a round.
-        (u64::from(problem.w()) + problem.elements()) * (size_of::<Plane<S>>() as u64 + 32)
-            + 2 * Round::bytes(problem)
+    pub fn bytes(problem: Problem, bits: usize) -> u64 {
+        let (w, stack) = (u64::from(problem.w()), size_of::<Stack<S>>() as u64);
+        // The extra bytes are for the lists, and for working out a round.
+        (w + problem.elements()) * (stack + 96) + w * bits as u64 * stack + Round::bytes(problem)
     }
 
-    /// An element's code is its task less `base`.
-    pub fn new(simd: S, problem: Problem, base: u32) -> Self {
-        let (workers, elements) = (
-            Side::new(simd, problem.workers()),
-            Side::new(simd, problem.elements() as usize),
-        );
-        let codes = (0..problem.elements())
-            .map(|element| problem.task_of(element) - base)
-            .collect();
+    pub fn new(simd: S, problem: Problem, base: u32, bits: usize) -> Self {
+        let empty = Stack::empty(simd);
         Self {
             simd,
             problem,
-            waiting: workers.live.clone(),
-            spent: elements.live.clone(),
-            workers,
-            elements,
-            codes,
+            base,
+            workers: vec![empty; problem.workers()],
+            // Most of this is never touched, and so never takes memory.
+            elements: Vec::with_capacity(problem.elements() as usize),
+            live: Vec::new(),
+            codes: Vec::new(),
+            entries: vec![empty; problem.workers() * bits],
+            numbers: Vec::new(),
+            decided: empty,
+            tasks: vec![0..0; problem.t() as usize],
+            places: Vec::new(),
+            bins: Bins::default(),
         }
     }
 
-    /// Starts on states with no tasks, in the `used` lanes.
+    /// Starts on states with no tasks, in the `used` lanes, and makes room for `elements` elements.
     #[inline(always)]
-    pub fn reset(&mut self, used: Plane<S>) {
-        self.elements.present.fill(0);
-        for worker in 0..self.problem.workers() {
-            self.workers.insert(worker, used);
+    pub fn reset(&mut self, used: Stack<S>, elements: usize) {
+        if self.elements.len() < elements {
+            self.elements
+                .resize(elements.min(self.problem.elements() as usize), used);
         }
+        for worker in &mut self.workers {
+            *worker = used;
+        }
+        self.tasks.fill(0..0);
+        self.codes.clear();
+        self.numbers.clear();
     }
 
-    /// Adds a copy of a task to some lanes. A copy of task 0 sends the last worker home.
+    /// Adds a copy of a task to some lanes. Elements must come in ascending order.
+    ///
+    /// On `up-to`, a 0 in the state is a missing task, so one more worker stays idle, counting from the last.
     #[inline(always)]
-    pub fn push(&mut self, task: u32, copy: u32, lanes: Plane<S>) {
+    pub fn push(&mut self, task: u32, copy: u32, lanes: Stack<S>) {
         if task == 0 {
-            *self
-                .workers
-                .unmatched((self.problem.w() - 1 - copy) as usize) &= !lanes;
-        } else {
-            self.elements.insert(
-                (task - 1) as usize * self.problem.copies() as usize + copy as usize,
-                lanes,
-            );
+            self.workers[(self.problem.w() - 1 - copy) as usize] &= !lanes;
+            return;
         }
+        let place = self.codes.len();
+        self.elements[place] = lanes;
+        self.tasks[task as usize - 1] = place - copy as usize..place + 1;
+        self.codes.push(task - self.base);
+        self.numbers
+            .push((task - 1) * self.problem.copies() as u32 + copy);
     }
 
-    /// Writes the assignments to `row`, and returns the lanes that are not fully assigned.
-    /// If the run is stopped by then, neither means anything.
+    /// Matches the workers to the elements, and returns the lanes that are not fully assigned.
     #[inline(always)]
-    pub fn assign<const B: usize>(&mut self, program: &Program, row: &mut Row<S, B>) -> Plane<S> {
-        self.elements.live.copy_from_slice(&self.elements.present);
-        match program {
-            Program::Sorted => self.in_order(row),
-            Program::Preference(orders) => self.by_preference(orders, row),
-            Program::Rounds(rounds) => self.in_rounds(rounds, row),
+    pub fn play(&mut self, hashes: &Hashes, run: &Run) -> Result<Stack<S>> {
+        let (empty, present) = (Stack::empty(self.simd), self.codes.len());
+        self.live.clear();
+        self.live.resize(present, true);
+        let mut board = Board {
+            simd: self.simd,
+            bits: self.entries.len() / self.workers.len(),
+            workers: &mut self.workers,
+            elements: &mut self.elements[..present],
+            live: &mut self.live,
+            codes: &self.codes,
+            entries: &mut self.entries,
+        };
+        self.decided = empty;
+        match hashes {
+            Hashes::Sorted => in_order(&mut board, &mut self.tasks, run)?,
+            Hashes::Preference(orders) => {
+                self.places.clear();
+                self.places
+                    .resize(self.problem.elements() as usize, present as u32);
+                for (place, &number) in (0..).zip(&self.numbers) {
+                    self.places[number as usize] = place;
+                }
+                by_preference(&mut board, orders, &self.places, run)?;
+            }
+            Hashes::Greedy(pairs) => by_pairs(&mut board, pairs, &mut self.tasks, run)?,
+            Hashes::Rounds(rounds) => {
+                self.decided = self.bins.play(&mut board, &self.numbers, rounds, run)?;
+            }
         }
-        self.workers.union(self.simd) | self.elements.union(self.simd)
+        let mut left = empty;
+        for &worker in &self.workers {
+            left |= worker;
+        }
+        Ok(left & !self.decided)
     }
 
+    /// Moves the assignments to the rows of `slots`, and matches the last pairs on the way.
     #[inline(always)]
-    fn in_order<const B: usize>(&mut self, row: &mut Row<S, B>) {
-        for (worker, code) in row.iter_mut().enumerate() {
-            let mut choice = Choice::new(self.simd, *self.workers.unmatched(worker));
-            'served: for word in 0..self.elements.live.len() {
-                for bit in ones(self.elements.live[word]) {
-                    let element = 64 * word + bit;
-                    let left = choice.offer(self.codes[element], self.elements.unmatched(element));
-                    self.elements.live[word] ^= u64::from(!left.any()) << bit;
-                    if !choice.open.any() {
-                        break 'served;
+    pub fn write(&mut self, rows: &mut SlotRows<S>, slots: Range<usize>) {
+        let (empty, bits, pitch) = (Stack::empty(self.simd), rows.bits, rows.pitch);
+        let mut parts = rows
+            .parts
+            .each_mut()
+            .map(|part| &mut part[slots.start * pitch..slots.end * pitch]);
+        for bit in 0..bits {
+            let mut last = empty;
+            if self.decided.any() {
+                for (&element, code) in self.elements.iter().zip(&self.codes) {
+                    if code >> bit & 1 == 1 {
+                        last |= element;
                     }
                 }
             }
-            choice.give(self.workers.unmatched(worker), code);
-        }
-    }
-
-    #[inline(always)]
-    fn by_preference<const B: usize>(&mut self, orders: &[u32], row: &mut Row<S, B>) {
-        for (worker, (code, order)) in row
-            .iter_mut()
-            .zip(orders.chunks(self.codes.len()))
-            .enumerate()
-        {
-            let mut choice = Choice::new(self.simd, *self.workers.unmatched(worker));
-            // Filtering a stretch without branches beats testing each element and stopping at the first chance.
-            for stretch in order.chunks(32) {
-                let is_live =
-                    |element: u32| self.elements.live[element as usize / 64] >> (element % 64) & 1;
-                for place in ones(
-                    stretch
-                        .iter()
-                        .rev()
-                        .fold(0, |live, &element| live << 1 | is_live(element)),
-                ) {
-                    let element = stretch[place] as usize;
-                    let left = choice.offer(self.codes[element], self.elements.unmatched(element));
-                    self.elements.live[element / 64] ^= u64::from(!left.any()) << (element % 64);
-                }
-                if !choice.open.any() {
-                    break;
+            last &= self.decided;
+            for (worker, &unmatched) in self.workers.iter().enumerate() {
+                let at = worker * bits + bit;
+                let entry = self.entries[at] | (last & unmatched);
+                self.entries[at] = empty;
+                for layer in 0..LAYERS {
+                    for (part, vectors) in parts.iter_mut().enumerate() {
+                        if let Some(vector) = vectors.get_mut(layer * pitch + at) {
+                            *vector = entry.layer(layer).part(part);
+                        }
+                    }
                 }
             }
-            choice.give(self.workers.unmatched(worker), code);
         }
     }
 }

@@ -1,197 +1,151 @@
 //! Rounds of bins, on every lane at once.
 
+use std::mem::replace;
+
 use fearless_simd::Simd;
 
-use super::{Matcher, Row};
-use crate::sweep::kernel::choice::Choice;
-use crate::sweep::kernel::plane::Plane;
-use crate::sweep::kernel::program::{Round, Rounds};
-use crate::sweep::kernel::side::{Group, ones};
+use super::board::Board;
+use crate::Result;
+use crate::run::Run;
+use crate::sweep::kernel::hashes::{Round, Rounds};
+use crate::sweep::kernel::plane::Stack;
 
-/// A bin's elements, with a bit for each of the first 64 groups that has a live one.
-/// Skipping the others by a bit, and not by a branch, saves a misprediction each.
-#[derive(Clone, Copy)]
-struct Elements<'a> {
-    near: &'a [Group],
-    occupied: u64,
-    far: &'a [Group],
-}
+/// Ends a list.
+const END: u32 = u32::MAX;
 
-impl<'a> Elements<'a> {
+/// A linked list, from an item on: the item, and the one after each.
+#[derive(Clone)]
+struct Chain<'a>(u32, &'a [u32]);
+
+impl Iterator for Chain<'_> {
+    type Item = usize;
+
     #[inline(always)]
-    fn new(groups: &'a [Group], live: &[u64]) -> Self {
-        let (near, far) = groups.split_at(groups.len().min(64));
-        let occupied = near.iter().rev().fold(0, |bits, group| {
-            bits << 1 | u64::from(group.members & live[group.word] != 0)
-        });
-        Self {
-            near,
-            occupied,
-            far,
-        }
+    fn next(&mut self) -> Option<usize> {
+        let item = self.0 as usize;
+        self.0 = *self.1.get(item)?;
+        Some(item)
     }
 }
 
-impl<S: Simd> Matcher<S> {
-    /// A lane's last pair is by far the slowest to meet. Where it is sure to, the lane is parked,
-    /// and one last bin of everything matches all the parked lanes.
-    #[inline(always)]
-    pub(super) fn in_rounds<const B: usize>(&mut self, rounds: &Rounds, row: &mut Row<S, B>) {
-        let empty = Plane::empty(self.simd);
-        for code in row.iter_mut() {
-            *code = [empty; B];
-        }
-        self.workers.live.copy_from_slice(&self.workers.present);
-        let mut playing = !empty;
-        for round in 0..rounds.count {
-            let (one, two) = self.census(playing);
-            playing = if round < rounds.sure { two } else { one };
-            if !playing.any() {
-                break;
-            }
-            let Some(round) = rounds.get(round) else {
-                return;
-            };
-            self.play(&round, playing, row);
-        }
+/// [`Vec::retain`] without its branch, which a processor could not predict here.
+#[inline(always)]
+fn retain<T: Copy>(list: &mut Vec<T>, mut keep: impl FnMut(T) -> bool) {
+    let (items, mut kept) = (&mut list[..], 0);
+    for at in 0..items.len() {
+        let item = items[at];
+        items[kept] = item;
+        kept += usize::from(keep(item));
+    }
+    list.truncate(kept);
+}
 
-        let mut choice = Choice::<S, B>::new(self.simd, !playing);
-        for word in 0..self.elements.present.len() {
-            for bit in ones(self.elements.present[word]) {
-                choice.offer(
-                    self.codes[64 * word + bit],
-                    self.elements.unmatched(64 * word + bit),
-                );
+/// The lists that sort a round's workers and elements into bins.
+#[derive(Default)]
+pub(super) struct Bins {
+    /// The workers that a playing lane may still have, descending.
+    workers: Vec<u32>,
+    /// The same for elements, each as its place and its number.
+    elements: Vec<(u32, u32)>,
+    /// The first worker and the first element of each bin. Only bins with a worker are kept up to date.
+    first: Vec<[u32; 2]>,
+    /// For each worker and each element, the next in its bin.
+    next_worker: Vec<u32>,
+    next_element: Vec<u32>,
+    /// The entries of `first` that have both a worker and an element.
+    meetings: Vec<[u32; 2]>,
+}
+
+impl Bins {
+    /// Plays the rounds, and returns the lanes that stopped playing before those ran out.
+    ///
+    /// A lane with one worker and one element left has only one possible outcome, if a round with a
+    /// single bin is still to come. That pair is by far the slowest to meet, so nobody waits for it.
+    #[inline(always)]
+    pub fn play<S: Simd>(
+        &mut self,
+        board: &mut Board<S>,
+        numbers: &[u32],
+        rounds: &Rounds,
+        run: &Run,
+    ) -> Result<Stack<S>> {
+        let w = board.workers.len();
+        self.workers.clear();
+        self.workers.extend((0..w as u32).rev());
+        self.elements.clear();
+        self.elements
+            .extend((0..numbers.len() as u32).zip(numbers.iter().copied()).rev());
+        self.first.resize(w + 1, [END; 2]);
+        self.meetings.resize(w, [END; 2]);
+        self.next_worker.resize(w, END);
+        self.next_element.resize(numbers.len(), END);
+
+        let mut playing = !Stack::empty(board.simd);
+        for round in 0..rounds.count {
+            if round % 16 == 15 {
+                run.proceed()?;
+            }
+            if round > 0 {
+                let [one, two] = self.census(board, playing);
+                playing = if round < rounds.sure { two } else { one };
+                if !playing.any() {
+                    break;
+                }
+            }
+            let meetings = self.sort(&*rounds.get(round, run)?, board.live);
+            let (next_worker, next_element) = (&self.next_worker[..], &self.next_element[..]);
+            for &[worker, element] in &self.meetings[..meetings] {
+                let elements = Chain(element, next_element);
+                let workers = Chain(worker, next_worker);
+                match workers.clone().take(4).count() {
+                    1 => board.serve(worker as usize, elements, playing),
+                    2 | 3 => board.meet(workers, elements, playing),
+                    _ => board.meet_crowd(workers, elements, playing),
+                }
             }
         }
-        let mut served = !playing ^ choice.open;
-        for (worker, code) in row.iter_mut().enumerate() {
-            serve(
-                self.workers.unmatched(worker),
-                &mut served,
-                &choice.code,
-                code,
-            );
-        }
+        Ok(!playing)
     }
 
     /// The `playing` lanes with at least one worker left, and with at least two. Drops the workers that none has.
     #[inline(always)]
-    fn census(&mut self, playing: Plane<S>) -> (Plane<S>, Plane<S>) {
-        let (mut one, mut two) = (Plane::empty(self.simd), Plane::empty(self.simd));
-        for word in 0..self.waiting.len() {
-            let mut live = 0;
-            for bit in ones(self.workers.live[word]) {
-                let wanting = *self.workers.unmatched(64 * word + bit) & playing;
-                two |= one & wanting;
-                one |= wanting;
-                live |= u64::from(wanting.any()) << bit;
-            }
-            (self.workers.live[word], self.waiting[word]) = (live, live);
-        }
-        (one, two)
+    fn census<S: Simd>(&mut self, board: &Board<S>, playing: Stack<S>) -> [Stack<S>; 2] {
+        let [mut one, mut two] = [Stack::empty(board.simd); 2];
+        retain(
+            &mut self.workers,
+            #[inline(always)]
+            |worker| {
+                let unmatched = board.workers[worker as usize] & playing;
+                two |= one & unmatched;
+                one |= unmatched;
+                unmatched.any()
+            },
+        );
+        [one, two]
     }
 
-    #[inline(always)]
-    fn play<const B: usize>(&mut self, round: &Round, playing: Plane<S>, row: &mut Row<S, B>) {
-        for word in 0..self.waiting.len() {
-            let mut waiting = self.waiting[word];
-            while let Some(bit) = ones(waiting).next() {
-                let bin = round.bin_of(64 * word + bit);
-                waiting &= !bin.mates;
-                let (workers, elements) = round.groups(bin);
-                let elements = Elements::new(elements, &self.elements.live);
-                // The two arms do the same, but the first is compiled without the loops over groups.
-                if workers.len() == 1 {
-                    self.match_bin(
-                        &[Group {
-                            word,
-                            members: bin.mates,
-                        }],
-                        elements,
-                        playing,
-                        row,
-                    );
-                } else {
-                    for group in workers {
-                        self.waiting[group.word] &= !group.members;
-                    }
-                    self.match_bin(workers, elements, playing, row);
-                }
-            }
+    /// Links the lists of a round, and returns the number of meetings.
+    #[inline(never)]
+    fn sort(&mut self, round: &Round, live: &[bool]) -> usize {
+        let (first, meetings) = (&mut self.first[..], &mut self.meetings[..]);
+        let (next_worker, next_element) = (&mut self.next_worker[..], &mut self.next_element[..]);
+        let (worker_bins, element_bins) = (&round.workers[..], &round.elements[..]);
+        for &worker in &self.workers {
+            let bin = &mut first[worker_bins[worker as usize] as usize];
+            next_worker[worker as usize] = replace(bin, [worker, END])[0];
         }
-        for (live, spent) in self.elements.live.iter_mut().zip(&mut self.spent) {
-            *live &= !std::mem::take(spent);
+        retain(&mut self.elements, |(place, _)| live[place as usize]);
+        for &(place, number) in &self.elements {
+            let bin = &mut first[element_bins[number as usize] as usize];
+            next_element[place as usize] = replace(&mut bin[1], place);
         }
-    }
-
-    #[inline(always)]
-    fn match_bin<const B: usize>(
-        &mut self,
-        workers: &[Group],
-        elements: Elements,
-        playing: Plane<S>,
-        row: &mut Row<S, B>,
-    ) {
-        if elements.occupied == 0 && elements.far.is_empty() {
-            return;
+        // Emptying each bin lists it once, and leaves it ready for the next round.
+        let mut count = 0;
+        for &worker in &self.workers {
+            let bin = replace(&mut first[worker_bins[worker as usize] as usize], [END; 2]);
+            meetings[count] = bin;
+            count += usize::from(bin[1] != END);
         }
-        let mut wanted = Plane::empty(self.simd);
-        for group in workers {
-            for bit in ones(group.members & self.workers.live[group.word]) {
-                wanted |= *self.workers.unmatched(64 * group.word + bit) & playing;
-            }
-        }
-        let mut choice = Choice::<S, B>::new(self.simd, wanted);
-        for group in ones(elements.occupied) {
-            self.offer(elements.near[group], &mut choice, playing);
-        }
-        for &group in elements.far {
-            self.offer(group, &mut choice, playing);
-        }
-        let mut served = wanted ^ choice.open;
-        for group in workers {
-            for bit in ones(group.members & self.workers.live[group.word]) {
-                let worker = 64 * group.word + bit;
-                serve(
-                    self.workers.unmatched(worker),
-                    &mut served,
-                    &choice.code,
-                    &mut row[worker],
-                );
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn offer<const B: usize>(
-        &mut self,
-        group: Group,
-        choice: &mut Choice<S, B>,
-        playing: Plane<S>,
-    ) {
-        let mut spent = 0;
-        for bit in ones(group.members & self.elements.live[group.word]) {
-            let element = 64 * group.word + bit;
-            let left = choice.offer(self.codes[element], self.elements.unmatched(element));
-            spent |= u64::from(!(left & playing).any()) << bit;
-        }
-        self.spent[group.word] |= spent;
-    }
-}
-
-/// Gives a worker the chosen code in those `served` lanes that it is wanting in, and takes them out of both.
-#[inline(always)]
-fn serve<S: Simd, const B: usize>(
-    wanting: &mut Plane<S>,
-    served: &mut Plane<S>,
-    chosen: &[Plane<S>; B],
-    code: &mut [Plane<S>; B],
-) {
-    let taken = *wanting & *served;
-    *wanting ^= taken;
-    *served ^= taken;
-    for bit in 0..B {
-        code[bit] |= taken & chosen[bit];
+        count
     }
 }
