@@ -3,8 +3,8 @@
 use std::sync::OnceLock;
 
 use super::colour::{Painter, UNCOLOURED};
-use crate::Problem;
 use crate::problem::Ranker;
+use crate::{Problem, Result};
 
 /// As many codes as a word of a candidate set has bits.
 pub(super) const WINDOW: usize = usize::BITS as usize;
@@ -44,16 +44,22 @@ impl Cache {
 
     /// The codes from `rank` on, unless it is past the cache.
     #[inline]
-    pub fn window(&self, rank: u64, painter: &mut Painter) -> Option<&[u16; WINDOW]> {
-        let block = self
-            .blocks
-            .get((rank / BLOCK) as usize)?
-            .get_or_init(|| self.paint(rank - rank % BLOCK, painter));
-        block[(rank % BLOCK) as usize..].first_chunk()
+    pub fn window(&self, rank: u64, painter: &mut Painter) -> Result<Option<&[u16; WINDOW]>> {
+        let Some(block) = self.blocks.get((rank / BLOCK) as usize) else {
+            return Ok(None);
+        };
+        let codes = match block.get() {
+            Some(codes) => codes,
+            None => {
+                let codes = self.paint(rank - rank % BLOCK, painter)?;
+                block.get_or_init(|| codes)
+            }
+        };
+        Ok(codes[(rank % BLOCK) as usize..].first_chunk())
     }
 
     #[cold]
-    fn paint(&self, first: u64, painter: &mut Painter) -> Vec<u16> {
+    fn paint(&self, first: u64, painter: &mut Painter) -> Result<Vec<u16>> {
         let (order, mut codes) = (
             self.sets.states(),
             vec![UNCOLOURED; BLOCK as usize + WINDOW],
@@ -63,28 +69,35 @@ impl Cache {
         while done < length {
             let row_end = set.get(1).copied().unwrap_or(self.sets.t() + 1);
             let end = length.min(done + (row_end - set[0]) as usize);
-            painter.row(&mut set, &mut codes[done..end]);
+            painter.row(&mut set, &mut codes[done..end])?;
             set[0] -= 1;
             order.advance(&mut set);
             done = end;
         }
-        codes
+        Ok(codes)
     }
 
     /// Whether any of the `count` sets from `rank` on may have this code.
     #[inline]
-    pub fn may_hold(&self, rank: u64, count: usize, code: u16, painter: &mut Painter) -> bool {
-        (0..count).step_by(WINDOW).any(|at| {
-            let Some(window) = self.window(rank + at as u64, painter) else {
-                return true;
+    pub fn may_hold(
+        &self,
+        rank: u64,
+        count: usize,
+        code: u16,
+        painter: &mut Painter,
+    ) -> Result<bool> {
+        for at in (0..count).step_by(WINDOW) {
+            let Some(window) = self.window(rank + at as u64, painter)? else {
+                return Ok(true);
             };
             let wanted = (count - at).min(WINDOW) as i16;
-            (0..)
-                .zip(window)
-                .fold(false, |any, (lane, &other): (i16, _)| {
-                    any | ((other == code) & (lane < wanted))
-                })
-        })
+            let holds =
+                |any, (lane, &other): (i16, &u16)| any | ((other == code) & (lane < wanted));
+            if (0..).zip(window).fold(false, holds) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 }
 

@@ -1,13 +1,12 @@
 //! The colour of a set, and its two-byte code.
 
-use super::shortcut::{LANES, Shortcut};
+use super::shortcut::{FEW_WORKERS, LANES, Shortcut};
 use crate::function::Function;
-use crate::{Assigned, Problem};
+use crate::run::Run;
+use crate::{Assigned, Problem, Result};
 
 /// The code of a set that is not fully assigned.
 pub(super) const UNCOLOURED: u16 = u16::MAX;
-/// 8! colours fit in a code, and 8 workers in a byte.
-pub(super) const FEW_WORKERS: usize = 8;
 
 /// For each worker, the place of its task in the set, from 1; `None` if the set is not fully assigned.
 pub(crate) fn colour(set: &Assigned) -> Option<Vec<u32>> {
@@ -30,33 +29,32 @@ pub(super) fn is_exact(sets: Problem) -> bool {
 pub(super) struct Painter<'a> {
     function: &'a Function,
     shortcut: Option<&'a Shortcut>,
+    run: &'a Run,
     assignment: Vec<u32>,
     /// Past eight workers, the whole colour of the set that was last coded: the worker at each place.
     pub takers: Vec<u32>,
 }
 
 impl<'a> Painter<'a> {
-    pub fn new(function: &'a Function, shortcut: Option<&'a Shortcut>) -> Self {
+    pub fn new(function: &'a Function, shortcut: Option<&'a Shortcut>, run: &'a Run) -> Self {
         let w = function.problem().workers();
         Self {
             function,
             shortcut,
+            run,
             assignment: vec![0; w],
             takers: vec![0; w],
         }
     }
 
     /// Equal colours have equal codes.
-    pub fn code(&mut self, set: &[u32]) -> u16 {
+    pub fn code(&mut self, set: &[u32]) -> Result<u16> {
         let codes = self.shortcut.and_then(|shortcut| shortcut.codes(set, 1));
-        codes.map_or_else(
-            || self.by_definition(set).unwrap_or(UNCOLOURED),
-            |codes| codes[0],
-        )
+        codes.map_or_else(|| self.by_definition(set), |codes| Ok(codes[0]))
     }
 
     /// Fills `codes` from `set` on, raising its least task by one for each.
-    pub fn row(&mut self, set: &mut [u32], codes: &mut [u16]) {
+    pub fn row(&mut self, set: &mut [u32], codes: &mut [u16]) -> Result<()> {
         for codes in codes.chunks_mut(LANES) {
             if let Some(quick) = self
                 .shortcut
@@ -67,15 +65,21 @@ impl<'a> Painter<'a> {
                 continue;
             }
             for code in codes {
-                *code = self.by_definition(set).unwrap_or(UNCOLOURED);
+                *code = self.by_definition(set)?;
                 set[0] += 1;
             }
         }
+        Ok(())
     }
 
-    fn by_definition(&mut self, set: &[u32]) -> Option<u16> {
+    fn by_definition(&mut self, set: &[u32]) -> Result<u16> {
+        self.function
+            .assign_within(set, &mut self.assignment, self.run)?;
+        Ok(self.code_of_assignment(set).unwrap_or(UNCOLOURED))
+    }
+
+    fn code_of_assignment(&mut self, set: &[u32]) -> Option<u16> {
         const NOBODY: u32 = u32::MAX;
-        self.function.assign_into(set, &mut self.assignment);
         self.takers.fill(NOBODY);
         for (worker, task) in (0..).zip(&self.assignment) {
             if std::mem::replace(&mut self.takers[set.binary_search(task).ok()?], worker) != NOBODY

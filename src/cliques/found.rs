@@ -2,10 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::colour;
+use super::cache::MOST_WORKERS;
+use super::colour::colour;
 use crate::function::Function;
 use crate::job::Tally;
 use crate::problem::binomial;
+use crate::run::Run;
 use crate::{Assigned, Error, Pair, Problem, Result};
 
 /// A monochromatic clique, and the pair of cost w that it forces.
@@ -19,26 +21,25 @@ pub(crate) struct Clique {
 
 impl Clique {
     /// Evaluates the pair again, by the definition and without the search's codes.
-    pub(super) fn confirm(function: &Function, tasks: Vec<u32>) -> Result<Self> {
+    pub(super) fn confirm(function: &Function, tasks: Vec<u32>, run: &Run) -> Result<Self> {
         let w = tasks.len() - 1;
+        let without = |place: usize| {
+            function.assigned_within(&[&tasks[..place], &tasks[place + 1..]].concat(), run)
+        };
         let pair = Pair {
-            from: function.assigned(&tasks[..w]),
-            to: function.assigned(&tasks[1..]),
+            from: without(w)?,
+            to: without(0)?,
         };
-        let shared = colour(&pair.from).filter(|shared| {
-            colour(&pair.to).as_ref() == Some(shared) && pair.cost() as usize == w
-        });
-        // Past this size the search itself compares whole colours, and it can be interrupted.
-        let inner = if w <= super::cache::MOST_WORKERS {
-            1..w
-        } else {
-            0..0
-        };
-        let mut faces = inner.map(|place| {
-            colour(&function.assigned(&[&tasks[..place], &tasks[place + 1..]].concat()))
-        });
+        let shared = colour(&pair.from);
+        let mut confirmed = colour(&pair.to) == shared && pair.cost() as usize == w;
+        // Past this size the search itself has compared whole colours.
+        if w <= MOST_WORKERS {
+            for place in 1..w {
+                confirmed &= colour(&without(place)?) == shared;
+            }
+        }
         match shared {
-            Some(colour) if faces.all(|face| face.as_ref() == Some(&colour)) => Ok(Self {
+            Some(colour) if confirmed => Ok(Self {
                 tasks,
                 colour,
                 pair,
@@ -62,6 +63,11 @@ pub(crate) struct Found<const FIRST: bool> {
 }
 
 impl<const FIRST: bool> Found<FIRST> {
+    /// Whether the rest of the search is not needed.
+    pub(super) fn is_settled(&self) -> bool {
+        FIRST && self.witness.is_some()
+    }
+
     /// Refuses the counts of a finished search unless they cover exactly what the closed form counts.
     pub fn check_complete(&self, sets: Problem) -> Result<()> {
         let expected = match &self.witness {

@@ -3,8 +3,8 @@
 mod cache;
 mod colour;
 mod found;
-mod scanner;
 mod shortcut;
+mod sieve;
 #[cfg(test)]
 mod tests;
 
@@ -13,12 +13,11 @@ use std::ops::Range;
 use cache::Cache;
 pub(crate) use colour::colour;
 pub(crate) use found::{Clique, Found};
-use scanner::Scanner;
 use shortcut::Shortcut;
+use sieve::{Shared, Sieve};
 
 use crate::function::Function;
 use crate::job::{self, Job};
-use crate::problem::Order;
 use crate::run::Run;
 use crate::{Construction, Domain, Problem, Result};
 
@@ -33,13 +32,7 @@ pub(crate) fn sets_of(problem: Problem) -> Result<Problem> {
 /// A unit is a set of w tasks and a number below them all: a task, which makes a candidate,
 /// or 0, which stands for checking the set itself. So units cost about the same at any shape.
 pub(crate) struct Search<'a, const FIRST: bool> {
-    function: &'a Function,
-    run: &'a Run,
-    sets: Problem,
-    /// The units, with every number raised by 1.
-    units: Order,
-    shortcut: Option<Shortcut>,
-    cache: Option<Cache>,
+    shared: Shared<'a>,
     threads: usize,
     bytes: u64,
 }
@@ -62,12 +55,14 @@ impl<'a, const FIRST: bool> Search<'a, FIRST> {
         free -= cache.as_ref().map_or(0, Cache::bytes);
         let units = Problem::new(sets.w() + 1, sets.t() + 1, Domain::Sets)?.states();
         Ok(Self {
-            function,
-            run,
-            sets,
-            units,
-            shortcut,
-            cache,
+            shared: Shared {
+                function,
+                run,
+                sets,
+                units,
+                shortcut,
+                cache,
+            },
             threads: threads as usize,
             bytes: run.budget() - free,
         })
@@ -78,7 +73,7 @@ impl<const FIRST: bool> Job for Search<'_, FIRST> {
     type Tally = Found<FIRST>;
 
     fn units(&self) -> u64 {
-        self.units.count()
+        self.shared.units.count()
     }
 
     fn measure(&self) -> (&'static str, u64) {
@@ -86,13 +81,10 @@ impl<const FIRST: bool> Job for Search<'_, FIRST> {
     }
 
     fn chunk_end(&self, start: u64) -> u64 {
-        let quick = self.cache.as_ref().is_some_and(Cache::is_whole) && colour::is_exact(self.sets);
-        start
-            + if quick {
-                1 << 18
-            } else {
-                ((1 << 18) / u64::from(self.sets.w()).pow(2)).max(1)
-            }
+        let Shared { sets, cache, .. } = &self.shared;
+        let quick = cache.as_ref().is_some_and(Cache::is_whole) && colour::is_exact(*sets);
+        let work = if quick { 1 } else { u64::from(sets.w()).pow(2) };
+        start + ((1 << 18) / work).max(1)
     }
 
     fn threads(&self) -> usize {
@@ -104,12 +96,12 @@ impl<const FIRST: bool> Job for Search<'_, FIRST> {
     }
 
     fn worker(&self) -> impl FnMut(Range<u64>) -> Result<Found<FIRST>> {
-        let mut scanner = Scanner::new(self);
-        move |units| scanner.scan(units)
+        let mut sieve = Sieve::new(&self.shared);
+        move |units| sieve.scan(units)
     }
 
     fn settled(&self, tally: &Found<FIRST>) -> bool {
-        FIRST && tally.witness.is_some()
+        tally.is_settled()
     }
 }
 

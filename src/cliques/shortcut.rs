@@ -5,17 +5,18 @@
 
 use std::array::from_fn;
 
-use super::colour::FEW_WORKERS;
 use crate::Problem;
 use crate::function::random_permutation::preference;
 use crate::function::rounds::{Schedule, Side};
 use crate::function::{Function, Rule};
 
+/// 8 workers fit in a byte, and their 8! colours in a code.
+pub(super) const FEW_WORKERS: usize = 8;
 pub(super) const LANES: usize = 16;
 /// Hardly any set of so few workers needs a later round.
 const ROUNDS: u64 = 32;
 /// Ranks must fit in 15 bits. Few searches with two workers or more can go further.
-const MOST_TASKS: u32 = 30_000;
+const MOST_RANKS: u32 = 30_000;
 
 /// A set of workers, as bits, in each lane.
 type Workers = [u8; LANES];
@@ -25,6 +26,8 @@ pub(super) enum Shortcut {
     Sorted,
     /// For each worker, how many tasks it prefers to each.
     Preference(Vec<Vec<i16>>),
+    /// For each worker and task, how many pairs come before theirs.
+    Greedy(Vec<Vec<i16>>),
     /// For each of the first rounds, the workers in each task's bin.
     Rounds {
         mates: Vec<Vec<u8>>,
@@ -35,7 +38,7 @@ pub(super) enum Shortcut {
 impl Shortcut {
     /// The tables, and the scratch to make them.
     pub fn bytes(problem: Problem) -> u64 {
-        (u64::from(problem.t()) + LANES as u64) * (ROUNDS + 40)
+        (u64::from(problem.t()) + LANES as u64) * (ROUNDS + 24 * u64::from(problem.w()))
     }
 
     pub fn new(function: &Function, budget: u64) -> Option<Self> {
@@ -43,22 +46,26 @@ impl Shortcut {
             return None;
         };
         if !(2..=FEW_WORKERS).contains(&problem.workers())
-            || problem.t() > MOST_TASKS
+            || problem.t() > MOST_RANKS
             || Self::bytes(problem) > budget
         {
             return None;
         }
+        let t = problem.t() as usize;
         let elements: Vec<u64> = (0..u64::from(problem.t()))
             .map(|task| task * problem.copies())
             .collect();
         Some(match &construction.rule {
             Rule::Sorted => Self::Sorted,
-            &Rule::Preference { seed } => Self::Preference(
-                (0..problem.workers())
-                    .map(|worker| ranks(&elements, seed, worker))
-                    .collect(),
-            ),
-            Rule::Greedy(_) => return None,
+            &Rule::Preference { seed } => {
+                let row = |worker| ranks(elements.iter().copied().map(preference(seed, worker)), t);
+                Self::Preference((0..problem.workers()).flat_map(row).collect())
+            }
+            Rule::Greedy(_) if problem.w() * problem.t() > MOST_RANKS => return None,
+            Rule::Greedy(greedy) => {
+                let row = |worker| (1..=problem.t()).map(greedy.priority(worker));
+                Self::Greedy(ranks((0..problem.w()).flat_map(row), t))
+            }
             Rule::Rounds(schedule) => Self::Rounds {
                 mates: (0..schedule.rounds().min(ROUNDS))
                     .map(|round| mates(&elements, &**schedule, round, problem.w()))
@@ -86,6 +93,7 @@ impl Shortcut {
         let takers: [Workers; W] = match self {
             Self::Sorted => from_fn(|place| [1 << place; LANES]),
             Self::Preference(ranks) => choose(ranks, set)?,
+            Self::Greedy(ranks) => pair_off(ranks, set)?,
             Self::Rounds { mates, sure_rounds } => play(mates, *sure_rounds, set, used)?,
         };
         let mut codes = [0; LANES];
@@ -100,11 +108,14 @@ impl Shortcut {
     }
 }
 
-fn ranks(elements: &[u64], seed: u64, worker: usize) -> Vec<i16> {
-    let (key, mut order) = (preference(seed, worker), Vec::from_iter(0..elements.len()));
-    order.sort_by_cached_key(|&task| key(elements[task]));
-    let mut ranks = vec![0; elements.len() + LANES];
-    (0..).zip(order).for_each(|(rank, task)| ranks[task] = rank);
+/// How many keys come before each, the earlier first among equals, in rows of `t`.
+fn ranks<K: Ord>(keys: impl Iterator<Item = K>, t: usize) -> Vec<Vec<i16>> {
+    let mut order: Vec<(K, usize)> = keys.zip(0..).collect();
+    order.sort_unstable();
+    let mut ranks = vec![vec![0; t + LANES]; order.len() / t];
+    for (rank, (_, at)) in (0..).zip(order) {
+        ranks[at / t][at % t] = rank;
+    }
     ranks
 }
 
@@ -154,6 +165,34 @@ fn choose<const W: usize>(ranks: &[Vec<i16>], set: &[u32; W]) -> Option<[Workers
         }
         for (rank, taker) in ranks.iter().zip(&mut takers) {
             *taker = from_fn(|lane| taker[lane] | mask(rank[lane] == best[lane]) & 1 << worker);
+        }
+    }
+    Some(takers)
+}
+
+/// The worker that takes each place.
+#[inline(always)]
+fn pair_off<const W: usize>(tables: &[Vec<i16>], set: &[u32; W]) -> Option<[Workers; W]> {
+    let mut ranks = [[[0; LANES]; W]; W];
+    for (ranks, table) in ranks.iter_mut().zip(tables) {
+        *ranks = look_up(table, set)?;
+    }
+    let (mut takers, mut busy) = ([[0; LANES]; W], [0; LANES]);
+    for _ in 0..W {
+        let mut best = [i16::MAX; LANES];
+        for (worker, ranks) in ranks.iter_mut().enumerate() {
+            for (rank, taker) in ranks.iter_mut().zip(&takers) {
+                let gone: Workers = from_fn(|lane| taker[lane] | busy[lane] & 1 << worker);
+                *rank = from_fn(|lane| rank[lane] | (i16::from(gone[lane] != 0) * i16::MAX));
+                best = from_fn(|lane| best[lane].min(rank[lane]));
+            }
+        }
+        for (worker, ranks) in ranks.iter().enumerate() {
+            for (rank, taker) in ranks.iter().zip(&mut takers) {
+                let first: Workers = from_fn(|lane| mask(rank[lane] == best[lane]) & 1 << worker);
+                *taker = from_fn(|lane| taker[lane] | first[lane]);
+                busy = from_fn(|lane| busy[lane] | first[lane]);
+            }
         }
     }
     Some(takers)

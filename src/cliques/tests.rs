@@ -27,9 +27,9 @@ fn plain<const FIRST: bool>(function: &Function) -> Found<FIRST> {
             found.shift_edges += u64::from(same(tasks[..set.len()].to_vec()));
             if tasks.iter().copied().combinations(set.len()).all(same) {
                 found.cliques += 1;
-                found
-                    .witness
-                    .get_or_insert_with(|| Clique::confirm(function, tasks).unwrap());
+                found.witness.get_or_insert_with(|| {
+                    Clique::confirm(function, tasks, &Run::for_tests()).unwrap()
+                });
             }
         }
     });
@@ -44,10 +44,10 @@ fn cut_up<const FIRST: bool>(
 ) -> Found<FIRST> {
     let mut search = Search::<FIRST>::new(function, run).unwrap();
     if random.bool() {
-        search.cache = Cache::new(search.sets, random.u64(..12_000));
+        search.shared.cache = Cache::new(search.shared.sets, random.u64(..12_000));
     }
     if random.u8(..4) == 0 {
-        search.shortcut = None;
+        search.shared.shortcut = None;
     }
     let (mut worker, mut found, mut start) = (search.worker(), Found::default(), 0);
     while start < search.units() && !search.settled(&found) {
@@ -55,7 +55,7 @@ fn cut_up<const FIRST: bool>(
         found.append(worker(start..end).unwrap());
         start = end;
     }
-    found.check_complete(search.sets).unwrap();
+    found.check_complete(search.shared.sets).unwrap();
     found
 }
 
@@ -81,6 +81,7 @@ fn the_search_agrees_with_the_definition() {
         let algos = [
             Algo::Sorted,
             Algo::Disperser,
+            Algo::Greedy { seed },
             Algo::RandomPermutation { seed },
             Algo::BallsToBins {
                 seed,
@@ -143,7 +144,7 @@ fn all_colours_of_eight_workers_have_different_codes() {
         let function = Function::Table(
             Table::from_fn(problem, &run, |_, row| row.copy_from_slice(&assignment)).unwrap(),
         );
-        Painter::new(&function, None).code(&set)
+        Painter::new(&function, None, &run).code(&set).unwrap()
     };
     let codes = set.iter().copied().permutations(8).map(code);
     assert!(codes.sorted_unstable().eq(0..40320));
@@ -155,7 +156,14 @@ fn a_false_clique_and_a_short_count_are_refused() {
     let table = Table::from_fn(problem, &Run::for_tests(), |tasks, row| {
         row.copy_from_slice(if tasks == [1, 3] { &[3, 1] } else { tasks })
     });
-    assert!(Clique::confirm(&Function::Table(table.unwrap()), vec![1, 2, 3]).is_err());
+    assert!(
+        Clique::confirm(
+            &Function::Table(table.unwrap()),
+            vec![1, 2, 3],
+            &Run::for_tests()
+        )
+        .is_err()
+    );
     assert!(Found::<false>::default().check_complete(problem).is_err());
 }
 

@@ -6,12 +6,26 @@ use fixedbitset::FixedBitSet;
 
 use super::cache::{self, Cache, WINDOW};
 use super::colour::{self, Painter, UNCOLOURED};
-use super::{Clique, Found, Search};
-use crate::Result;
-use crate::job::Job;
+use super::found::{Clique, Found};
+use super::shortcut::Shortcut;
+use crate::function::Function;
+use crate::problem::Order;
+use crate::run::Run;
+use crate::{Problem, Result};
 
-pub(super) struct Scanner<'a, const FIRST: bool> {
-    search: &'a Search<'a, FIRST>,
+/// What the threads of a search share.
+pub(super) struct Shared<'a> {
+    pub function: &'a Function,
+    pub run: &'a Run,
+    pub sets: Problem,
+    /// The units of the search, with every number raised by 1.
+    pub units: Order,
+    pub shortcut: Option<Shortcut>,
+    pub cache: Option<Cache>,
+}
+
+pub(super) struct Sieve<'a, const FIRST: bool> {
+    search: &'a Shared<'a>,
     painter: Painter<'a>,
     /// Bit i: adding task i + 1 to the set gives a candidate that has shown no other colour yet.
     alive: FixedBitSet,
@@ -21,9 +35,9 @@ pub(super) struct Scanner<'a, const FIRST: bool> {
     takers: Vec<u32>,
 }
 
-impl<'a, const FIRST: bool> Scanner<'a, FIRST> {
-    pub fn new(search: &'a Search<'a, FIRST>) -> Self {
-        let painter = Painter::new(search.function, search.shortcut.as_ref());
+impl<'a, const FIRST: bool> Sieve<'a, FIRST> {
+    pub fn new(search: &'a Shared<'a>) -> Self {
+        let painter = Painter::new(search.function, search.shortcut.as_ref(), search.run);
         Self {
             search,
             painter,
@@ -34,8 +48,9 @@ impl<'a, const FIRST: bool> Scanner<'a, FIRST> {
     }
 
     pub fn scan(&mut self, units: Range<u64>) -> Result<Found<FIRST>> {
-        let Search {
+        let Shared {
             function,
+            run,
             sets,
             cache,
             ..
@@ -49,24 +64,22 @@ impl<'a, const FIRST: bool> Scanner<'a, FIRST> {
             .collect();
         let mut from = set.remove(0);
         let mut rank = cache.as_ref().map_or(0, |cache| cache.ranker.rank(&set));
-        let (mut found, mut left) = (Found::default(), units.end - units.start);
-        while left > 0 && !self.search.settled(&found) {
+        let (mut found, mut left) = (Found::<FIRST>::default(), units.end - units.start);
+        while left > 0 && !found.is_settled() {
             let to = u64::from(set[0]).min(u64::from(from) + left) as u32;
-            let cached = cache
-                .as_ref()
-                .and_then(|cache| cache.window(rank, &mut self.painter));
-            let code = cached.map_or_else(|| self.painter.code(&set), |window| window[0]);
+            let cached = match cache {
+                Some(cache) => cache.window(rank, &mut self.painter)?,
+                None => None,
+            };
+            let code = cached.map_or_else(|| self.painter.code(&set), |window| Ok(window[0]))?;
             if code == UNCOLOURED && from == 0 {
                 found.failing_states += 1;
-                found.failure.get_or_insert_with(|| function.assigned(&set));
+                if found.failure.is_none() {
+                    found.failure = Some(function.assigned_within(&set, run)?);
+                }
             }
             let added = from.max(1)..to;
-            // Most sets end no shift edge at all, which is the cheapest thing to find out.
-            let may_end_one = |cache: &Cache| {
-                let row = cache.ranker.rank(&set[..set.len() - 1]);
-                cache.may_hold(row, to as usize - 1, code, &mut self.painter)
-            };
-            if code == UNCOLOURED || added.is_empty() || !cache.as_ref().is_none_or(may_end_one) {
+            if code == UNCOLOURED || added.is_empty() || !self.may_end_an_edge(&set, code, to)? {
                 found.candidates += added.len() as u64;
             } else {
                 self.examine(&set, code, added, &mut found)?;
@@ -76,6 +89,16 @@ impl<'a, const FIRST: bool> Scanner<'a, FIRST> {
             (from, rank) = (0, rank + 1);
         }
         Ok(found)
+    }
+
+    /// Whether adding a task below `to` may make a shift edge. Mostly none does, and that is cheap to find out.
+    #[inline]
+    fn may_end_an_edge(&mut self, set: &[u32], code: u16, to: u32) -> Result<bool> {
+        let Some(cache) = &self.search.cache else {
+            return Ok(true);
+        };
+        let row = cache.ranker.rank(&set[..set.len() - 1]);
+        cache.may_hold(row, to as usize - 1, code, &mut self.painter)
     }
 
     /// Counts the candidates that the `added` tasks make with `set`, dropping each at its first other colour.
@@ -88,7 +111,7 @@ impl<'a, const FIRST: bool> Scanner<'a, FIRST> {
     ) -> Result<()> {
         let w = set.len();
         if !colour::is_exact(self.search.sets) {
-            self.painter.code(set);
+            self.painter.code(set)?;
             self.takers.clone_from(&self.painter.takers);
         }
         self.alive.grow(added.end as usize - 1);
@@ -115,6 +138,7 @@ impl<'a, const FIRST: bool> Scanner<'a, FIRST> {
                 found.witness = Some(Clique::confirm(
                     self.search.function,
                     [&[first as u32 + 1], set].concat(),
+                    self.search.run,
                 )?);
             }
             if let Some(before) = before {
@@ -130,7 +154,7 @@ impl<'a, const FIRST: bool> Scanner<'a, FIRST> {
 
     /// Keeps the candidates whose current face has the set's colour, and says whether any is left.
     fn sieve(&mut self, code: u16, added: &Range<u32>) -> Result<bool> {
-        let Search {
+        let Shared {
             sets,
             cache,
             shortcut,
@@ -149,9 +173,12 @@ impl<'a, const FIRST: bool> Scanner<'a, FIRST> {
             if *word == 0 {
                 continue;
             }
-            let window = row.and_then(|(cache, first)| {
-                cache.window(first + (index * WINDOW) as u64, &mut self.painter)
-            });
+            let window = match row {
+                Some((cache, first)) => {
+                    cache.window(first + (index * WINDOW) as u64, &mut self.painter)?
+                }
+                None => None,
+            };
             let painted;
             let window = match window {
                 None if shortcut.is_some() => {
@@ -159,7 +186,7 @@ impl<'a, const FIRST: bool> Scanner<'a, FIRST> {
                     let (low, high) = (word.trailing_zeros() as usize, word.ilog2() as usize);
                     let mut codes = [UNCOLOURED; WINDOW];
                     self.face[0] = (index * WINDOW + low + 1) as u32;
-                    self.painter.row(&mut self.face, &mut codes[low..=high]);
+                    self.painter.row(&mut self.face, &mut codes[low..=high])?;
                     painted = codes;
                     Some(&painted)
                 }
@@ -176,7 +203,7 @@ impl<'a, const FIRST: bool> Scanner<'a, FIRST> {
                 let bit = unsure.trailing_zeros();
                 unsure &= unsure - 1;
                 self.face[0] = (index * WINDOW) as u32 + bit + 1;
-                if self.painter.code(&self.face) != code
+                if self.painter.code(&self.face)? != code
                     || (!exact && self.painter.takers != self.takers)
                 {
                     *word ^= 1 << bit;
