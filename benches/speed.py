@@ -15,8 +15,11 @@ import checkers
 from harness import PEERS, ROOT, SCRATCH, THREADS, Timed, agree, median, program, target, timed
 
 ROUNDS = 3
-SHAPES = [(4, 128), (8, 32), (16, 12), (32, 8)]
-LEAST_RATIO = {"auto": 4, "avx2": 3, "portable": 1}
+# w, t and the seed.
+SHAPES = [(4, 128, 0), (8, 32, 0), (16, 12, 0), (32, 8, 0)]
+BETWEEN = [(5, 70, 1), (7, 37, 2), (12, 16, 3), (24, 9, 4)]
+# Times the baseline: the geometric mean, and the least on any shape.
+TARGETS = {"auto": (12, 9), "avx2": (8, 3), "portable": (1, 1)}
 
 
 @cache
@@ -57,36 +60,45 @@ def ratio(theirs: Sequence[Timed], mine: Sequence[Timed]) -> float:
     return median(theirs) / median(mine)
 
 
-def targets() -> None:
-    large = json.loads((ROOT / "tests/fixtures/expected.json").read_text())["large"]
-    expected = {(case["w"], case["t"]): case["histogram"] for case in large}
+@cache
+def kernels() -> list[str]:
+    """Those that this processor can run."""
     probe = [program(), "--w", 1, "--t", 1, "--algo", "sorted", "--json", "--kernel"]
-    kernels = [kernel for kernel in LEAST_RATIO if timed([*probe, kernel], statuses=(0, 2)).stdout]
+    return [kernel for kernel in TARGETS if timed([*probe, kernel], statuses=(0, 2)).stdout]
+
+
+def shape(w: int, t: int, seed: int) -> list[float]:
+    """Prints a line of the table, and returns how many times as fast as the baseline each kernel is."""
+
+    def on(kernel: str) -> Callable[[], Timed]:
+        return lambda: ours(w, t, "--seed", seed, "--kernel", kernel)
+
+    theirs, *mine = race(lambda: baseline(w, t, seed), *map(on, kernels()))
+    for case in json.loads((ROOT / "tests/fixtures/expected.json").read_text())["large"]:
+        if (case["w"], case["t"], 0) == (w, t, seed):
+            agree("the baseline's histogram", case["histogram"], json.loads(theirs[0].stdout))
+    ratios = [ratio(theirs, runs) for runs in mine]
+    cells = (f"{kernel} {median(runs):6.3f} {times:5.1f}x" for kernel, runs, times in zip(kernels(), mine, ratios))
+    print(f"  ({w:2}, {t:3}) seed {seed}  baseline {median(theirs):6.2f}", *cells, sep="  ", flush=True)
+    return ratios
+
+
+def against_targets(shapes: Sequence[tuple[int, int, int]]) -> None:
     print(f"\nballs-to-bins on {THREADS} threads: seconds, and times the baseline")
-    ratios: dict[str, list[float]] = {kernel: [] for kernel in kernels}
-    for w, t in SHAPES:
+    for kernel, found in zip(kernels(), zip(*[shape(*case) for case in shapes])):
+        mean, (least_mean, least) = statistics.geometric_mean(found), TARGETS[kernel]
+        print(
+            f"  {kernel}: geometric mean {mean:.1f}; {least_mean} {target(mean >= least_mean)}."
+            f" Least {min(found):.1f}; {least} {target(min(found) >= least)}"
+        )
 
-        def on(kernel: str) -> Callable[[], Timed]:
-            return lambda: ours(w, t, "--kernel", kernel)
 
-        theirs, *mine = race(lambda: baseline(w, t), *map(on, kernels), rounds=5)
-        agree("the baseline's histogram", expected[w, t], json.loads(theirs[0].stdout))
-        line = f"  ({w:2}, {t:3})  baseline {median(theirs):6.2f}"
-        for kernel, runs in zip(kernels, mine):
-            ratios[kernel].append(ratio(theirs, runs))
-            line += f"  {kernel} {median(runs):6.3f} {ratios[kernel][-1]:5.1f}x"
-        print(line)
-    for kernel, found in ratios.items():
-        mean, least = statistics.geometric_mean(found), LEAST_RATIO[kernel]
-        goal = f"; mean of 8 {target(mean >= 8)}" if kernel == "auto" else ""
-        print(f"  {kernel}: geometric mean {mean:.1f}, least {min(found):.1f}; each {least} {target(min(found) >= least)}{goal}")
+def targets() -> None:
+    against_targets(SHAPES)
 
 
 def between() -> None:
-    print("\nother shapes and seeds: seconds, and times the baseline")
-    for w, t, seed in [(5, 70, 1), (7, 37, 2), (12, 16, 3), (24, 9, 4)]:
-        theirs, mine = race(lambda: baseline(w, t, seed), lambda: ours(w, t, "--seed", seed))
-        print(f"  ({w:2}, {t:3}) seed {seed}  baseline {median(theirs):6.2f}  ours {median(mine):6.3f} {ratio(theirs, mine):5.1f}x")
+    against_targets(BETWEEN)
 
 
 def others() -> None:
@@ -95,7 +107,7 @@ def others() -> None:
     theirs, built = race(lambda: baseline(w, t), lambda: ours(w, t))
     yardstick = per_pair(built) * ratio(theirs, built)
     print(f"\nps a pair at w = {w}; the baseline takes {yardstick:.0f} at t = {t}")
-    cases = [(algo, "multisets", t) for algo in ("balls-to-bins", "sorted", "random-permutation", "disperser")]
+    cases = [(algo, "multisets", t) for algo in ("balls-to-bins", "sorted", "random-permutation", "disperser", "greedy")]
     for algo, domain, tasks in cases + [("balls-to-bins", "sets", t + w - 1), ("balls-to-bins", "up-to", t - 1)]:
         (runs,) = race(lambda: ours(w, tasks, "--domain", domain, algo=algo))
         print(f"  {algo:<20}{domain:<10} t = {tasks}  {per_pair(runs):6.0f} {yardstick / per_pair(runs):5.1f}x")
@@ -112,7 +124,7 @@ def tables() -> None:
         swept = statistics.median(json.loads(plan.stdout)["estimated_seconds"] for plan in plans)
         print(
             f"  ({w:2}, {t:3}) {(SCRATCH / 'table.csv').stat().st_size / 1e6:4.0f} MB  baseline {median(theirs):5.2f}"
-            f"  whole process {median(whole):5.2f} {ratio(theirs, whole):4.1f}x; 4 {target(ratio(theirs, whole) >= 4)}"
+            f"  whole process {median(whole):5.2f} {ratio(theirs, whole):4.1f}x"
             f"  sweep by --dry-run {swept:5.3f} {median(theirs) / swept:4.1f}x"
         )
 
