@@ -12,7 +12,7 @@ use std::ops::Range;
 
 use cache::Cache;
 pub(crate) use colour::colour;
-pub(crate) use found::{Clique, Found};
+pub(crate) use found::Found;
 use shortcut::Shortcut;
 use sieve::{Shared, Sieve};
 

@@ -1,6 +1,7 @@
 use itertools::Itertools;
 
 use super::colour::Painter;
+use super::found::Clique;
 use super::*;
 use crate::function::{Algo, Plan, Table};
 use crate::job::Tally;
