@@ -17,6 +17,7 @@
 #[cfg(feature = "cli")]
 mod atlas;
 mod attachment;
+mod batch;
 mod bounds;
 mod certificate;
 mod claims;

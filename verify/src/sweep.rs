@@ -10,6 +10,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use crate::batch::Batches;
 use crate::certificate::{Certificate, Proved, assigning, no_failure};
 use crate::function::Function;
 use crate::json;
@@ -17,7 +18,7 @@ use crate::plan::{Coverage, Progress};
 use crate::problem::{Problem, cost, replaced};
 use crate::rejection::{Rejection, ensure, same};
 use crate::statement::{Kind, Pair, Recorded, Summary, Sweep};
-use crate::tally::{Around, Tally};
+use crate::tally::Tally;
 
 /// Checks a certificate, recomputing the ranges that `pick` chooses out of their number.
 pub(crate) fn check(
@@ -35,8 +36,12 @@ pub(crate) fn check(
         .map(|&at| ranges[at].end - ranges[at].start)
         .sum();
     progress.start(cores);
+    let batches = Batches::new(&function);
     let rejection = picked.par_iter().find_map_first(|&at| {
-        let tally = Tally::of(&function, ranges[at].clone(), progress);
+        let tally = match &batches {
+            Some(batches) => batches.tally(ranges[at].clone(), progress),
+            None => Tally::of(&function, ranges[at].clone(), progress),
+        };
         check_range(&claim, &function, at, tally).err()
     });
     rejection.map_or(Ok(()), Err)?;
@@ -150,14 +155,12 @@ fn check_range(
 ) -> Result<(), Rejection> {
     same(&format!("ranges[{at}]"), &claim.ranges[at], &tally.summary)?;
     let is_first = |test: &dyn Fn(&Summary) -> bool| claim.ranges.iter().position(test) == Some(at);
-    let around = |core: Option<u64>| core.map(|rank| Around::core(function, rank));
     if is_first(&|range| range.failing_states > 0) {
-        let first = around(tally.failure).and_then(|found| found.failure);
-        let first = first.map(|state| function.assigned(&state));
+        let first = tally.failure.map(|state| function.assigned(&state));
         same("failure", &claim.failure, &first)?;
     }
     if is_first(&|range| range.histogram.len() as u64 > claim.switching_cost) {
-        let ends = around(tally.witness).and_then(|found| found.witness);
+        let ends = tally.witness;
         let ends = ends.map(|ends| ends.map(|state| function.assigned(&state)));
         let first = ends.map(|[from, to]| Pair { from, to });
         same("witness", &claim.witness, &first)?;

@@ -16,7 +16,7 @@ pub(super) enum Rule {
 
 pub(crate) struct Construction {
     /// How many elements each task has.
-    pub(super) copies: u64,
+    pub copies: u64,
     pub(super) rule: Rule,
 }
 

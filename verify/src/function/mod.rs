@@ -10,13 +10,12 @@ mod rounds;
 pub(crate) mod schedule;
 
 use std::path::Path;
-use std::sync::OnceLock;
 
 use crate::problem::{Problem, is_full, tasks_of};
 use crate::rejection::{Rejection, ensure, reject, same};
 use crate::statement::{Assigned, Domain, FunctionName};
 use crate::table::{self, Table};
-pub(crate) use bins::Bins;
+pub(crate) use bins::Bin;
 pub(crate) use construction::Construction;
 pub(crate) use disperser::Family;
 pub(crate) use rounds::{Element, Matching};
@@ -28,15 +27,8 @@ const MAX_ROUNDS: usize = 1 << 20;
 const MAX_TABULATED: u64 = 1 << 26;
 
 enum Source {
-    /// The bins are listed when they are first needed.
-    Construction(Construction, OnceLock<Option<Bins>>),
+    Construction(Construction),
     Table(Table),
-}
-
-impl From<Construction> for Source {
-    fn from(construction: Construction) -> Self {
-        Self::Construction(construction, OnceLock::new())
-    }
 }
 
 /// A function on the states of one problem.
@@ -99,7 +91,7 @@ impl<'a> Function<'a> {
         let (w, t) = (problem.w as u64, problem.t.into());
         let source = match &name.table {
             Some(attachment) => Source::Table(Table::read(folder, attachment, problem)?),
-            None => Construction::new(name, w, t, problem.domain)?.into(),
+            None => Source::Construction(Construction::new(name, w, t, problem.domain)?),
         };
         Ok(Self { problem, source })
     }
@@ -114,7 +106,7 @@ impl<'a> Function<'a> {
         let (w, t) = (sets.w as u64, sets.t.into());
         if name.table.is_none() {
             name.validate()?;
-            let source = Construction::new(name, w, t, domain)?.into();
+            let source = Source::Construction(Construction::new(name, w, t, domain)?);
             return Ok(Self {
                 problem: sets,
                 source,
@@ -137,7 +129,7 @@ impl<'a> Function<'a> {
     /// Writes the assignment of a state, which must be one of the problem's.
     pub(crate) fn assign(&self, state: &[u32], assignment: &mut [u32]) {
         match &self.source {
-            Source::Construction(construction, _) => {
+            Source::Construction(construction) => {
                 construction.assign(tasks_of(state), assignment);
             }
             Source::Table(table) => {
@@ -146,13 +138,12 @@ impl<'a> Function<'a> {
         }
     }
 
-    /// The function as a list of bins, if it is a construction and not too large.
-    pub(crate) fn bins(&self) -> Option<&Bins> {
-        let Source::Construction(construction, bins) = &self.source else {
-            return None;
-        };
-        let list = || Bins::of(construction, self.problem.w, self.problem.t as usize);
-        bins.get_or_init(list).as_ref()
+    /// The construction, unless the function is a table.
+    pub(crate) fn construction(&self) -> Option<&Construction> {
+        match &self.source {
+            Source::Construction(construction) => Some(construction),
+            Source::Table(_) => None,
+        }
     }
 
     /// A state with its assignment, as a certificate shows them.

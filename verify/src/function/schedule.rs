@@ -40,23 +40,13 @@ impl Stage {
         }
     }
 
-    /// The bin of each worker, and of each element, in one of the stage's rounds.
-    pub(super) fn hashes(&self, round: u64) -> [impl Fn(u64) -> u64; 2] {
-        let code = match &self.hash {
-            Hash::Disperser(family) => Some(family.hash(round % family.seeds)),
-            Hash::Random { .. } | Hash::OneBin => None,
-        };
-        [1, 2].map(|side| {
-            let draw = match self.hash {
-                Hash::Random { seed, first } => Some(draws(seed, side, first + round)),
-                Hash::Disperser(_) | Hash::OneBin => None,
-            };
-            move |number| match (&draw, code) {
-                (Some(draw), _) => draw(number) % self.bins,
-                (None, Some(code)) => code(number),
-                (None, None) => 0,
-            }
-        })
+    /// The bins that [`Self::play`] gives in a round: to workers on side 1, and elements on side 2.
+    pub(super) fn hash(&self, round: u64, side: u64) -> impl Fn(u64) -> u64 {
+        move |x| match &self.hash {
+            &Hash::Random { seed, first } => draws(seed, side, first + round)(x) % self.bins,
+            Hash::Disperser(family) => family.hash(round % family.seeds)(x),
+            Hash::OneBin => 0,
+        }
     }
 
     /// Plays until the stage is over or nobody is left, and returns how many rounds that took.
@@ -65,8 +55,21 @@ impl Stage {
             if matching.left() == 0 {
                 return round;
             }
-            let [of_worker, of_element] = self.hashes(round);
-            matching.round(self.bins, of_worker, of_element);
+            match &self.hash {
+                &Hash::Random { seed, first } => {
+                    let [worker, element] = [1, 2].map(|side| draws(seed, side, first + round));
+                    matching.round(
+                        self.bins,
+                        |i| worker(i) % self.bins,
+                        |e| element(e) % self.bins,
+                    );
+                }
+                Hash::Disperser(family) => {
+                    let hash = family.hash(round % family.seeds);
+                    matching.round(self.bins, hash, hash);
+                }
+                Hash::OneBin => matching.round(1, |_| 0, |_| 0),
+            }
         }
         self.rounds
     }

@@ -5,15 +5,15 @@ use std::ops::{BitAnd, BitOr, BitXor, Not};
 
 const WORDS: usize = 8;
 /// The most cores in a batch. Each has a *lane*: the same bit of every [`Lanes`].
-pub(crate) const LANES: usize = 64 * WORDS;
+pub(super) const LANES: u64 = 64 * WORDS as u64;
 
 /// A set of lanes.
 #[derive(Clone, Copy)]
 pub(super) struct Lanes([u64; WORDS]);
 
-impl Lanes {
-    pub const NONE: Self = Self([0; WORDS]);
+pub(super) const NONE: Lanes = Lanes([0; WORDS]);
 
+impl Lanes {
     pub fn insert(&mut self, lane: usize) {
         self.0[lane / 64] |= 1 << (lane % 64);
     }
@@ -27,7 +27,7 @@ impl Lanes {
     }
 
     pub fn first(self) -> Option<u64> {
-        (0..LANES as u64).find(|lane| (self.0[*lane as usize / 64] >> (lane % 64)) & 1 == 1)
+        (0..LANES).find(|lane| (self.0[*lane as usize / 64] >> (lane % 64)) & 1 == 1)
     }
 }
 
