@@ -1,12 +1,13 @@
 #!/usr/bin/env python3
-"""`optimum` beside Debian's `cadical` on the plain encoding, and its time on the other results.
+"""`optimum` beside Debian's `cadical` on the plain encoding, on two threads beside one, and at its limits.
 
-usage: benches/optimum.py [--runs N] [--long]   (needs cadical and python-sat)
+usage: benches/optimum.py [--runs N] [PART...]   (`cadical` needs cadical and python-sat)
 """
 
 import argparse
 import json
 import sys
+from collections.abc import Callable
 
 from harness import PEERS, ROOT, SCRATCH, THREADS, agree, median, program, target, timed
 
@@ -18,8 +19,8 @@ TABLES = {
 }
 
 
-def optimum(w: int, t: int, *flags: object) -> list[object]:
-    return [program(), "optimum", "--w", w, "--t", t, "--threads", 1, "--json", *flags]
+def optimum(w: int, t: int, *flags: object, threads: int = 1) -> list[object]:
+    return [program(), "optimum", "--w", w, "--t", t, "--threads", threads, "--json", *flags]
 
 
 def against_cadical(runs: int) -> None:
@@ -55,23 +56,51 @@ def proofs(sizes: list[tuple[int, int]]) -> None:
         print(claim, f"{run.seconds:7.2f} s {run.peak_mib:6.0f} MiB   proof {megabytes:.1f} MB")
 
 
+def threads() -> None:
+    """The whole command, with the certificates compared."""
+    one, two = (timed(optimum(6, 8, "--out", f"on{n}.json", threads=n)) for n in (1, 2))
+    agree("s(6, 8)", json.loads(one.stdout)["lower"], 4)
+    agree("the certificate", (SCRATCH / "on1.json").read_text(), (SCRATCH / "on2.json").read_text())
+    ratio = one.seconds / two.seconds
+    print(f"s(6, 8) = 4: {one.seconds:.1f} s on one thread, {two.seconds:.1f} s on two")
+    print(f"  {ratio:.2f} times as fast; target 1.6: {target(ratio >= 1.6)}")
+
+
+def limits() -> None:
+    """Each shape is in another phase when its time is up."""
+    print("seconds past --time-limit, and peak memory")
+    for w, t, seconds, mib in [(9, 9, 3, 64), (7, 8, 1, 1024), (8, 8, 2, 256), (4, 60, 1, 2048), (255, 4, 1, 8192), (2, 255, 0.1, 1024)]:
+        run = timed(optimum(w, t, "--time-limit", seconds, "--memory", f"{mib}M", threads=2), statuses=[0, INCONCLUSIVE])
+        late = max(0, run.seconds - seconds)
+        size = f"  ({w}, {t})".ljust(12)
+        print(size, f"{late:5.2f} s {run.peak_mib:6.0f} of {mib:4} MiB: {target(late < 1 and run.peak_mib <= mib)}")
+
+
 def committed() -> None:
     folder = ROOT / "certificates"
     megabytes = sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) / 1e6
     seconds = timed([program(), "check", folder, "--trust", folder / "trusted-keys"]).seconds
-    print(f"certificates/ is {megabytes:.1f} MB; target 25: {target(megabytes < 25)}")
-    print(f"  its check takes {seconds:.1f} s on {THREADS} threads; target 60: {target(seconds < 60)}")
+    print(f"certificates/ is {megabytes:.1f} MB; target 60: {target(megabytes < 60)}")
+    print(f"  its check takes {seconds:.1f} s on {THREADS} threads; target 120: {target(seconds < 120)}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=3)
-    parser.add_argument("--long", action="store_true", help="also prove s(6, 8) = 4")
+    parser.add_argument("parts", nargs="*", metavar="PART", help="cadical, tables, proofs, threads, limits or committed")
     arguments = parser.parse_args()
-    against_cadical(arguments.runs)
-    tables()
-    proofs([(10, 4), (5, 8)] + [(6, 8)] * arguments.long)
-    committed()
+    parts: dict[str, Callable[[], None]] = {
+        "cadical": lambda: against_cadical(arguments.runs),
+        "tables": tables,
+        "proofs": lambda: proofs([(10, 4), (5, 8)]),
+        "threads": threads,
+        "limits": limits,
+        "committed": committed,
+    }
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    for name in arguments.parts or parts:
+        parts[name]()
 
 
 if __name__ == "__main__":

@@ -33,10 +33,11 @@ fn files(paths: &[PathBuf]) -> Result<Vec<(PathBuf, bool)>> {
     let mut files = Vec::new();
     for path in paths {
         if !path.metadata().map_err(Error::io("read", path))?.is_dir() {
-            // `merge parts/*` names the signatures and the table too.
+            // `merge parts/*` names the signatures and the attachments too.
             let name = path.file_name().unwrap_or_default().to_string_lossy();
             let table = name.starts_with("table-") && name.ends_with(".csv");
-            if !table && !name.ends_with(".minisig") {
+            let case = name.starts_with("case-") && name.ends_with(".lrat");
+            if !table && !case && !name.ends_with(".minisig") {
                 files.push((path.clone(), true));
             }
             continue;

@@ -24,6 +24,8 @@ use crate::{Construction, Error, Problem, Report, Result};
 pub enum Merged {
     Sweep((Report, Ending)),
     Cliques((Cliques, Ending)),
+    /// Bounds on the least cost.
+    Optimum(super::optimum::Optimum),
     /// They are not a whole run.
     Refused(Gaps),
 }
@@ -47,6 +49,7 @@ pub fn merge(
     match parts.kind() {
         Findings::KIND => join::<Findings>(&parts, signing).map(Merged::Sweep),
         <Found<false>>::KIND => join::<Found<false>>(&parts, signing).map(Merged::Cliques),
+        super::optimum::KIND => super::optimum::merge(&parts, signing, run).map(Merged::Optimum),
         other => Err(Error::Input(format!(
             "{} is a part of an unknown kind of run, {other:?}",
             shown(&parts.first_path)

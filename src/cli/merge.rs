@@ -45,6 +45,7 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
     )? {
         Merged::Sweep(ended) => super::verify::print(ended, args.output),
         Merged::Cliques(ended) => super::cliques::print(ended, args.output),
+        Merged::Optimum(optimum) => super::optimum::print(optimum, args.output),
         Merged::Refused(gaps) => {
             args.output.emit(&gaps, |_| Ok(()))?;
             Err(Error::Input(complaint(&gaps)))

@@ -2,116 +2,90 @@
 
 use std::collections::HashMap;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, BufWriter, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Cursor, Read, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 use itertools::Itertools;
 use lzma_rust2::XzReader;
-use serde::Deserialize;
-use wta_check::optimum::{Formula, Step, Steps, check_proof};
-use wta_check::{Cause, Rejection};
+use wta_check::Cause;
+use wta_check::optimum::{Formula, Question, Step, Steps, check_proof};
 
-use super::proof::Spool;
-use super::{Bounds, Question};
-use crate::format::Attachment;
-use crate::format::atomic;
+use super::background::in_background;
+use super::bounds::Bounds;
+use super::formula::{CHECKING, HOLDING, refusal, require};
+use super::proof::Refutation;
+use super::spool::{BYTES_PER_STEP, Spool, encode};
+use crate::format::{atomic, shown};
 use crate::run::Run;
 use crate::{Error, Result};
 
+/// What the checker takes for a clause that a proof has in use, besides its literals.
+const BYTES_PER_CLAUSE: u64 = 160;
+
 /// Evidence that was read but proves nothing, and why.
-pub(crate) struct Rejected(pub String);
+pub struct Rejected(pub String);
 
 /// Success, unless evidence was rejected.
-pub(crate) type Judged<T = ()> = Result<std::result::Result<T, Rejected>>;
+pub(crate) type Judged<T = ()> = Result<Result<T, Rejected>>;
 
-fn refusal(rejection: Rejection) -> Error {
-    match rejection.cause() {
-        Cause::TooLarge => Error::Limit(rejection.to_string()),
-        _ => Error::Input(rejection.to_string()),
-    }
-}
-
-pub(crate) fn formula(question: &Question) -> Result<Formula> {
-    Formula::new(question).map_err(refusal)
-}
-
-fn write_whole(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+/// Writes a line at a time for as long as `line` says that it wrote one.
+fn write_lines(
+    path: &Path,
+    run: &Run,
+    mut line: impl FnMut(&mut dyn Write) -> io::Result<bool>,
+) -> Result<()> {
     let file = atomic::stage(path, b"")?;
     let mut out = BufWriter::new(file.as_file());
-    fill(&mut out)
-        .and_then(|()| out.flush())
-        .map_err(Error::io("write", path))?;
+    while line(&mut out).map_err(Error::io("write", path))? {
+        run.proceed()?;
+    }
+    out.flush().map_err(Error::io("write", path))?;
     drop(out);
     atomic::commit(file, path)
 }
 
-/// There are no comments, since some verified checkers do not read them.
-pub(crate) fn export_formula(formula: &Formula, path: &Path) -> Result<()> {
-    write_whole(path, |out| {
-        writeln!(
-            out,
-            "p cnf {} {}",
-            formula.variables(),
-            formula.clauses().count()
-        )?;
-        formula
-            .clauses()
-            .try_for_each(|clause| writeln!(out, "{}", clause.iter().chain(&[0]).format(" ")))
-    })
-}
-
-/// The lower bound of a certificate.
-#[derive(Deserialize)]
-pub(crate) struct Stored {
-    pub formula: Question,
-    proof: Attachment,
-}
-
-impl Stored {
-    /// Checks the certificate in full first, so that what is exported is known to be good.
-    pub fn read(certificate: &Path, run: &Run) -> Judged<Self> {
-        let bytes = match run.install(|| wta_check::check(certificate, None)) {
-            Err(rejection) if rejection.cause() == Cause::Unreadable => {
-                return Err(refusal(rejection));
-            }
-            Err(rejection) => {
-                return Ok(Err(Rejected(format!(
-                    "{}: {rejection}",
-                    certificate.display()
-                ))));
-            }
-            Ok(_) => std::fs::read(certificate).map_err(Error::io("read", certificate))?,
-        };
-        let stored = serde_json::from_slice(&bytes).map_err(|_| {
-            Error::Input(format!(
-                "{} has no proof of a lower bound to export",
-                certificate.display()
-            ))
+/// Returns the numbers of variables and clauses, and writes DIMACS if there is a `path`. It has no
+/// comments, since some verified checkers do not read them.
+pub(crate) fn export_formula(
+    question: Question,
+    path: Option<&Path>,
+    run: &Run,
+) -> Result<(i32, u32)> {
+    let formula = require(question, HOLDING, run)?;
+    let size = (formula.variables(), formula.last_clause());
+    let clauses = formula
+        .clauses()
+        .map(|clause| clause.iter().chain(&[0]).join(" "));
+    let mut lines = [format!("p cnf {} {}", size.0, size.1)]
+        .into_iter()
+        .chain(clauses);
+    if let Some(path) = path {
+        write_lines(path, run, |out| match lines.next() {
+            Some(line) => writeln!(out, "{line}").map(|()| true),
+            None => Ok(false),
         })?;
-        Ok(Ok(stored))
     }
+    Ok(size)
+}
 
-    /// Writes the proof as text.
-    pub fn export_proof(&self, certificate: &Path, path: &Path) -> Result<()> {
-        let source = atomic::folder_of(certificate).join(&self.proof.file);
-        let mut steps = Steps::new(open(&source)?).map_err(refusal)?;
-        write_whole(path, |out| {
-            let mut last = 0;
-            while let Some(step) = steps.read().map_err(io::Error::other)? {
-                match step {
-                    Step::Add { id, clause, hints } => {
-                        last = id;
-                        let (clause, hints) = (clause.iter().chain(&[0]), hints.iter().chain(&[0]));
-                        writeln!(out, "{id} {} {}", clause.format(" "), hints.format(" "))?;
-                    }
-                    Step::Delete(ids) => {
-                        writeln!(out, "{last} d {}", ids.iter().chain(&[0]).format(" "))?
-                    }
-                }
+/// Writes a stored proof as text.
+pub(crate) fn export_proof(stored: &Path, path: &Path, run: &Run) -> Result<()> {
+    let (mut steps, mut last) = (Steps::new(open(stored)?).map_err(refusal)?, 0);
+    write_lines(path, run, |out| {
+        match steps.read().map_err(io::Error::other)? {
+            None => return Ok(false),
+            Some(Step::Add { id, clause, hints }) => {
+                last = id;
+                let (clause, hints) = (clause.iter().chain(&[0]), hints.iter().chain(&[0]));
+                writeln!(out, "{id} {} {}", clause.format(" "), hints.format(" "))?;
             }
-            Ok(())
-        })
-    }
+            Some(Step::Delete(ids)) => {
+                writeln!(out, "{last} d {}", ids.iter().chain(&[0]).format(" "))?;
+            }
+        }
+        Ok(true)
+    })
 }
 
 /// Opens a solver's file, which may be in xz or start with a byte-order mark.
@@ -131,12 +105,126 @@ pub(super) fn open(path: &Path) -> Result<Box<dyn BufRead>> {
 /// Ends a long read when the run is stopped.
 pub(super) struct Watched<'a>(pub Box<dyn BufRead>, pub &'a Run);
 
-impl io::Read for Watched<'_> {
+impl Read for Watched<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.1.proceed().map_err(io::Error::other)?;
         self.1.progress.advance(buffer.len() as u64);
         self.0.read(buffer)
     }
+}
+
+/// Binary LRAT from CaDiCaL before 1.9, read as the standard form. It gives no sign bit to the
+/// number of a clause that it adds.
+struct Unsigned {
+    source: Box<dyn BufRead>,
+    step: Cursor<Vec<u8>>,
+}
+
+impl Read for Unsigned {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        /// No list that the checker accepts is longer.
+        const LONGEST: u64 = 1 << 28;
+        if self.step.fill_buf()?.is_empty() {
+            let (mut source, mut step) = ((&mut self.source).take(LONGEST), Vec::new());
+            source.read_until(0, &mut step)?;
+            if let [b'a', rest @ ..] = &step[..] {
+                let length = rest.iter().take(7).position(|&byte| byte < 128);
+                let (digits, literals) = rest.split_at(length.map_or(0, |last| last + 1));
+                let number = digits
+                    .iter()
+                    .rfold(0, |high, byte| high << 7 | u64::from(byte & 127));
+                let mut signed = vec![b'a'];
+                encode(&mut signed, 2 * number);
+                signed.extend(literals);
+                source.read_until(0, &mut signed)?;
+                step = signed;
+            }
+            self.step = Cursor::new(step);
+        }
+        self.step.read(buffer)
+    }
+}
+
+/// Opens a proof against `formula`, in whichever form it is.
+fn open_proof<'a>(path: &Path, formula: &Formula, run: &'a Run) -> Result<impl BufRead + use<'a>> {
+    // Read as signed, the first new clause of an unsigned proof is negative or among the formula's.
+    let mut source = open(path)?;
+    let start = source.fill_buf().map_err(Error::io("read", path))?;
+    let is_binary = matches!(start.first(), Some(b'a' | b'd'));
+    let first_number = |source| {
+        let mut steps = Steps::new(BufReader::new(Watched(source, run))).ok()?;
+        loop {
+            if let Step::Add { id, .. } = steps.read().ok()?? {
+                return Some(id);
+            }
+        }
+    };
+    let is_new = |number: u64| number > formula.last_clause().into();
+    let unsigned = || -> Result<Box<dyn BufRead>> {
+        let (source, step) = (open(path)?, Cursor::default());
+        Ok(Box::new(BufReader::new(Unsigned { source, step })))
+    };
+    let is_unsigned = is_binary
+        && !first_number(source).is_some_and(is_new)
+        && first_number(unsigned()?).is_some_and(is_new);
+    let source = if is_unsigned { unsigned() } else { open(path) };
+    Ok(BufReader::new(Watched(source?, run)))
+}
+
+/// Copies a proof, unless it has new variables or a checker would need over `room` bytes for it.
+fn spool(path: &Path, formula: &Formula, room: u64, run: &Run) -> Judged<Spool> {
+    let unreadable = |fault| {
+        let fault = Error::Input(format!("{}: {fault}", shown(path)));
+        run.proceed().err().unwrap_or(fault)
+    };
+    let mut steps = Steps::new(open_proof(path, formula, run)?).map_err(unreadable)?;
+    let mut spool = Spool::new(formula.last_clause())?;
+    // For each derived clause in use, its number in the spool and its bytes.
+    let (mut in_use, mut bytes) = (HashMap::<u64, (u32, u64)>::new(), 0);
+    while let Some(step) = steps.read().map_err(unreadable)? {
+        match step {
+            Step::Add { id, clause, .. }
+                if clause.iter().any(|l| l.abs() > formula.variables()) =>
+            {
+                return Ok(Err(Rejected(format!(
+                    "{}: clause {id} has a variable that the formula lacks. Either it is for another formula, or the solver added variables, which --factor=false stops in CaDiCaL 2.2 and later",
+                    shown(path)
+                ))));
+            }
+            Step::Add { id, clause, hints } => {
+                let original = |hint: u64| {
+                    u32::try_from(hint)
+                        .ok()
+                        .filter(|&number| number <= formula.last_clause())
+                };
+                // The checker will have to find every hint that comes before the conflict.
+                let hints = hints
+                    .into_iter()
+                    .filter_map(|hint| in_use.get(&hint).map(|clause| clause.0).or(original(hint)));
+                let size = BYTES_PER_CLAUSE + 4 * clause.len() as u64;
+                let number = spool.add(&clause, hints.unique())?;
+                in_use.insert(id, (number, size));
+                bytes += size + BYTES_PER_STEP;
+            }
+            Step::Delete(ids) => {
+                bytes -= ids
+                    .iter()
+                    .filter_map(|id| Some(in_use.remove(id)?.1))
+                    .sum::<u64>();
+            }
+        }
+        if bytes > room {
+            return Err(too_long(path));
+        }
+    }
+    Ok(Ok(spool))
+}
+
+fn too_long(path: &Path) -> Error {
+    Error::Limit(format!(
+        "{} needs more memory than --memory allows",
+        shown(path)
+    ))
 }
 
 /// Raises the lower bound by an LRAT proof of `question`, which must be about the bounds' problem.
@@ -149,38 +237,31 @@ pub(crate) fn import_proof(
     if path.exists() && !path.is_file() {
         return Err(Error::Input(format!(
             "{} must be a regular file, as it is read twice",
-            path.display()
+            shown(path)
         )));
     }
-    let formula = formula(&question)?;
-    let source = || open(path).map(|file| BufReader::new(Watched(file, run)));
+    let formula = require(question, CHECKING, run)?;
+    let room = run.budget() - CHECKING * formula.size() as u64;
+    let mut spool = match spool(path, &formula, room / 2, run)? {
+        Ok(spool) => spool,
+        Err(rejected) => return Ok(Err(rejected)),
+    };
     // Checked as it stands first, so that a fault is named in the file's own numbers.
-    if let Err(fault) = check_proof(formula.variables(), formula.clauses(), source()?) {
+    let given = (Arc::clone(&formula), path.to_owned(), run.clone());
+    let checked = in_background(run, move || {
+        let (formula, path, run) = given;
+        let proof = open_proof(&path, &formula, &run)?;
+        Ok(check_proof(formula.variables(), formula.clauses(), proof))
+    })?;
+    if let Err(fault) = checked {
         run.proceed()?;
-        let message = format!("{}: {fault}", path.display());
+        let message = format!("{}: {fault}", shown(path));
         return match fault.cause() {
             Cause::False => Ok(Err(Rejected(message))),
             _ => Err(Error::Input(message)),
         };
     }
-
-    let mut spool = Spool::new(&formula)?;
-    let originals = 1..=formula.clauses().count() as u32;
-    let mut numbers: HashMap<u64, u32> = originals.map(|number| (number.into(), number)).collect();
-    let stopped_or = |fault| run.proceed().err().unwrap_or_else(|| refusal(fault));
-    let mut steps = Steps::new(source()?).map_err(stopped_or)?;
-    while let Some(step) = steps.read().map_err(stopped_or)? {
-        match step {
-            Step::Add { id, clause, hints } => {
-                // The checker has found every hint that comes before the conflict.
-                let hints = hints.iter().filter_map(|hint| numbers.get(hint).copied());
-                let number = spool.add(0, &clause, hints.unique())?;
-                numbers.insert(id, number);
-            }
-            Step::Delete(ids) => ids.iter().for_each(|id| _ = numbers.remove(id)),
-        }
-    }
-    bounds
-        .take_refutation(spool.finish(question, &formula, run)?)
-        .map(Ok)
+    let steps = spool.trim(room / 4, run)?.ok_or_else(|| too_long(path))?;
+    let refutation = Refutation::new(question, formula, (steps, Vec::new()), room / 2, run)?;
+    bounds.take_refutation(refutation).map(Ok)
 }

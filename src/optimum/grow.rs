@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
+use super::assignments::{Assignments, cost, idle_last};
 use super::layers::Layers;
-use super::rows::{Rows, cost, idle_last};
 
 /// What an attempt keeps for each pair, counting the slack of growing lists.
 pub(super) const BYTES_PER_PAIR: u64 = 64;
@@ -14,7 +14,8 @@ const GROWTH: usize = 50;
 const ADDING: i64 = 20;
 const REPAIRING: i64 = 4;
 
-struct Pair {
+/// An adjacent pair of the states so far.
+struct Link {
     ends: [u32; 2],
     weight: u32,
     cost: u8,
@@ -33,8 +34,8 @@ pub(super) struct Attempt<'a> {
     layers: &'a Layers,
     bound: u8,
     random: Rng,
-    rows: Rows,
-    pairs: Vec<Pair>,
+    rows: Assignments,
+    pairs: Vec<Link>,
     /// By place: each neighbour so far, and the pair that they make.
     links: Vec<Vec<(u32, u32)>>,
     /// Every pair that is over the bound, and some that no longer are.
@@ -49,7 +50,7 @@ impl<'a> Attempt<'a> {
             layers,
             bound,
             random: Rng::with_seed(seed),
-            rows: Rows::new(layers.problem.workers()),
+            rows: Assignments::new(layers.problem.workers()),
             pairs: Vec::new(),
             links: Vec::new(),
             over: Vec::new(),
@@ -61,10 +62,10 @@ impl<'a> Attempt<'a> {
     /// `go_on` says no. That is asked every so many steps. The error is how many states were done.
     pub fn grow(
         mut self,
-        start: &Rows,
+        start: &Assignments,
         patience: u64,
         go_on: impl Fn(u64) -> bool,
-    ) -> Result<Rows, usize> {
+    ) -> Result<Assignments, usize> {
         const POLL: u64 = 256;
         let mut steps = 0u64;
         let mut step = || {
@@ -100,7 +101,7 @@ impl<'a> Attempt<'a> {
     fn add(&mut self, given: Option<&[u8]>) {
         let (place, w) = (self.rows.len(), self.rows.w);
         let state = self.layers.state(place);
-        let (mut earlier, mut degree, mut offers) = (Vec::new(), 0, Rows::new(w));
+        let (mut earlier, mut degree, mut offers) = (Vec::new(), 0, Assignments::new(w));
         self.layers.neighbours(&state, |other, lacks, has| {
             degree += 1;
             if other >= place {
@@ -134,7 +135,7 @@ impl<'a> Attempt<'a> {
         self.links.push(Vec::with_capacity(degree));
         for other in earlier {
             let (pair, ends) = (self.pairs.len() as u32, [place as u32, other as u32]);
-            self.pairs.push(Pair {
+            self.pairs.push(Link {
                 ends,
                 weight: 1,
                 cost: 0,

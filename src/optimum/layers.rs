@@ -4,6 +4,7 @@
 //! nearly always follow, whereas a search over all the states at once ends with regions that clash.
 
 use crate::problem::Ranker;
+use crate::run::Run;
 use crate::{Problem, Result};
 
 /// The states that have one number of repeats.
@@ -31,14 +32,15 @@ fn repeats(state: &[u32]) -> u64 {
 }
 
 impl Layers {
-    /// The problem must be one that [`super::admit`] lets in.
-    pub fn new(problem: Problem) -> Result<Self> {
-        let mut keyed = Vec::new();
-        problem
-            .states()
-            .each(0..problem.counts()?.states, |rank, state| {
-                keyed.push((repeats(state), rank as u32));
-            });
+    /// The problem must be one that a search admits.
+    pub fn new(problem: Problem, run: &Run) -> Result<Self> {
+        const BLOCK: u64 = 1 << 14;
+        let (mut keyed, states) = (Vec::new(), problem.counts()?.states);
+        for start in (0..states).step_by(BLOCK as usize) {
+            run.proceed()?;
+            let key = |rank, state: &[u32]| keyed.push((repeats(state), rank as u32));
+            problem.states().each(start..states.min(start + BLOCK), key);
+        }
         keyed.sort_unstable();
         let (mut layers, mut end) = (Vec::new(), 0);
         for layer in keyed.chunk_by(|a, b| a.0 == b.0) {

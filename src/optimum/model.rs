@@ -3,10 +3,12 @@
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
-use wta_check::optimum::Formula;
+use wta_check::optimum::{Formula, Question};
 
-use super::exchange::{Judged, Rejected, Watched, formula, open};
-use super::{Bounds, Question};
+use super::bounds::Bounds;
+use super::exchange::{Judged, Rejected, Watched, open};
+use super::formula::{HOLDING, require};
+use crate::format::shown;
 use crate::function::Draft;
 use crate::run::Run;
 use crate::{Error, Result};
@@ -18,7 +20,7 @@ pub(crate) fn import_model(
     path: &Path,
     run: &Run,
 ) -> Judged {
-    let formula = formula(&question)?;
+    let formula = require(question, 2 * HOLDING, run)?;
     let model = read_model(path, formula.variables(), run)?;
     let mut draft = Draft::new(bounds.problem, run)?;
     for state in formula.holds().keys() {
@@ -29,11 +31,11 @@ pub(crate) fn import_model(
         )?;
     }
     // The table is the evidence, so it is swept; the rest of the model does not matter.
-    let good = bounds.offer_table(draft.finish(run), question.cost as u32, run)?;
+    let good = bounds.offer_table(draft.into_table(run)?, question.cost as u32, run)?;
     Ok(good.then_some(()).ok_or_else(|| {
         Rejected(format!(
             "{} is not a fully assigning function of cost at most {}; is it a model of another formula?",
-            path.display(),
+            shown(path),
             question.cost
         ))
     }))
@@ -60,8 +62,7 @@ fn read_model(path: &Path, variables: i32, run: &Run) -> Result<Vec<bool>> {
         run.proceed()?;
         let line = line.map_err(Error::io("read", path))?;
         let line = String::from_utf8_lossy(&line);
-        let fault =
-            |what: String| Error::Input(format!("{}, line {number}: {what}", path.display()));
+        let fault = |what: String| Error::Input(format!("{}, line {number}: {what}", shown(path)));
         if line.trim_start().starts_with('c') {
             continue;
         }
@@ -97,6 +98,6 @@ fn read_model(path: &Path, variables: i32, run: &Run) -> Result<Vec<bool>> {
     }
     Err(Error::Input(format!(
         "{} is cut short, or too long for --memory: a model ends with 0",
-        path.display()
+        shown(path)
     )))
 }

@@ -1,133 +1,134 @@
 //! The search from both sides, in rounds that each do twice the work of the last.
 //!
-//! Work is counted in steps and conflicts, never in seconds, so a run that finishes is repeatable.
+//! Work is counted in steps and clauses, never in seconds, so a run that finishes is repeatable.
 
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
+use wta_check::optimum::Question;
 
-use super::target::{Target, attempt_bytes};
-use super::{Bounds, HAS_SOLVER};
+use super::bounds::Bounds;
+use super::cases::{RefutedCase, Store};
+#[cfg(feature = "solver")]
+use super::solving::{Idle, Refuter};
+use super::tables::Tables;
+use super::target::attempt_bytes;
+use crate::job::Shard;
 use crate::run::Run;
-use crate::{Error, Problem, Result};
+use crate::{Error, Result};
+
+/// Whether lower bounds can be searched for.
+pub(crate) const HAS_SOLVER: bool = cfg!(feature = "solver");
 
 /// An entry is a byte, and pairs are numbered in 32 bits.
 const MAX_SIZE: u32 = 255;
 const MAX_PAIRS: u64 = u32::MAX as u64;
-/// Without a solver nothing else would end the search for a table that does not exist.
-const ROUNDS_WITHOUT_SOLVER: u32 = 5;
-/// Later rounds repeat this one, which takes about a day.
-const LAST_ROUND: u32 = 16;
+/// Once the solver can do no more, nothing else would end the search for a table that does not exist.
+const LAST_ROUND_WITHOUT_SOLVER: u32 = 4;
 
-pub(super) struct Search<'a> {
-    pub bounds: &'a mut Bounds,
-    pub run: &'a Run,
-    pub round: u32,
-    seed: u64,
-    targets: HashMap<(Problem, u32), Target>,
+/// What to search for.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Search {
+    /// The one cost to decide. Without it, the search goes on until the bounds meet.
+    pub cost: Option<u32>,
+    pub seed: u64,
+    /// The share of the solver's cases to do.
+    pub shard: Option<Shard>,
 }
 
-/// The costs that are still in doubt: all between the bounds, or just the one that was asked about.
-fn in_doubt(bounds: &Bounds, asked: Option<u32>) -> impl Iterator<Item = u32> + use<> {
-    (bounds.lower()..bounds.upper()).filter(move |&cost| asked.is_none_or(|asked| cost == asked))
+/// Why a search ended.
+#[derive(Clone, Copy, PartialEq)]
+pub enum End {
+    /// It has its answer, or has done all that this shard or this build can do.
+    Finished,
+    /// The time limit or a signal came.
+    Stopped,
+    /// The solver needs more memory.
+    OutOfMemory,
 }
 
-/// Refuses a search that is past the limits.
-pub(crate) fn admit(bounds: &Bounds, cost: Option<u32>, run: &Run) -> Result<()> {
-    let problem = bounds.problem;
-    let pairs = problem.counts()?.pairs;
-    if in_doubt(bounds, cost).next().is_none() {
-        return Ok(());
-    }
-    if problem.w().max(problem.t()) > MAX_SIZE || pairs > MAX_PAIRS {
-        return Err(Error::Limit(format!(
-            "{problem} has {pairs} pairs; the search is limited to {MAX_SIZE} workers, {MAX_SIZE} tasks and {MAX_PAIRS} pairs"
-        )));
-    }
-    run.require(
-        attempt_bytes(problem)?,
-        &format!("a search over the {pairs} pairs of {problem}"),
-    )
-}
+/// The cases that a shard has refuted.
+pub(crate) type Share = Option<(Question, Vec<RefutedCase>)>;
 
-/// Narrows the bounds until they meet, or until they tell whether `cost` suffices. If the run is
-/// stopped first they keep what was proved by then, and that is not an error.
+/// [`Search::narrow`] with nothing kept.
 pub(crate) fn narrow(bounds: &mut Bounds, cost: Option<u32>, seed: u64, run: &Run) -> Result<()> {
-    admit(bounds, cost, run)?;
-    run.progress.begin("steps", 0, 0);
-    let outcome = Search {
-        bounds,
-        run,
-        round: 0,
-        seed,
-        targets: HashMap::new(),
-    }
-    .rounds(cost);
-    run.progress.end();
-    match outcome {
-        Err(Error::Stopped) => Ok(()),
-        other => other,
-    }
+    let shard = None;
+    Search { cost, seed, shard }
+        .narrow(bounds, &mut (), run)
+        .map(drop)
 }
 
-impl Search<'_> {
-    fn rounds(mut self, asked: Option<u32>) -> Result<()> {
+impl Search {
+    fn in_doubt(self, bounds: &Bounds) -> impl Iterator<Item = u32> + use<> {
+        let costs = bounds.lower()..bounds.upper();
+        costs.filter(move |&cost| self.cost.is_none_or(|asked| cost == asked))
+    }
+
+    /// Refuses a search that is past the limits, or returns the bytes that it needs to start.
+    pub fn admit(self, bounds: &Bounds, run: &Run) -> Result<u64> {
+        let problem = bounds.problem;
+        let pairs = problem.counts()?.pairs;
+        if self.in_doubt(bounds).next().is_none() {
+            return Ok(0);
+        }
+        if problem.w().max(problem.t()) > MAX_SIZE || pairs > MAX_PAIRS {
+            return Err(Error::Limit(format!(
+                "{problem} has {pairs} pairs; the search is limited to {MAX_SIZE} workers, {MAX_SIZE} tasks and {MAX_PAIRS} pairs"
+            )));
+        }
+        let what = format!("a search over the {pairs} pairs of {problem}");
+        let bytes = attempt_bytes(problem)?;
+        run.require(bytes, &what).map(|()| bytes)
+    }
+
+    /// Narrows the bounds. However it ends, they keep what was proved by then.
+    pub fn narrow(
+        self,
+        bounds: &mut Bounds,
+        store: &mut dyn Store,
+        run: &Run,
+    ) -> Result<(End, Share)> {
+        if self.admit(bounds, run)? == 0 {
+            return Ok((End::Finished, None));
+        }
+        run.progress.begin("steps", 0, 0);
+        let ended = self.rounds(bounds, store, run);
+        run.progress.end();
+        match ended {
+            Err(Error::Stopped) => Ok((End::Stopped, None)),
+            other => other,
+        }
+    }
+
+    #[cfg_attr(not(feature = "solver"), expect(unused_variables))]
+    fn rounds(self, bounds: &mut Bounds, store: &mut dyn Store, run: &Run) -> Result<(End, Share)> {
+        // Neither search gives its memory back while the other works, so each has a room of its own.
+        let room = attempt_bytes(bounds.problem)?.max(run.budget() / 8);
+        let mut tables = Tables::new(bounds, self.seed, room, run);
         #[cfg(feature = "solver")]
-        let mut refuter = super::refute::Refuter::default();
-        while HAS_SOLVER || self.round < ROUNDS_WITHOUT_SOLVER {
+        let mut refuter = Refuter::new(self.shard, store, run.budget().saturating_sub(room));
+        loop {
             // Too low a cost fails within the first few states, so starting low wastes little.
-            for cost in in_doubt(self.bounds, asked) {
-                if self.search(self.bounds.problem, cost)?.is_met() {
+            for cost in self.in_doubt(tables.bounds) {
+                if tables.search(tables.bounds.problem, cost)?.is_met() {
                     break;
                 }
             }
             #[cfg(feature = "solver")]
-            while let Some(cost) = in_doubt(self.bounds, asked).next()
-                && refuter.advance(&mut self, cost)?
+            while let Some(cost) = self.in_doubt(tables.bounds).next()
+                && refuter.advance(&mut tables, cost)?
             {}
-            if in_doubt(self.bounds, asked).next().is_none() {
-                break;
+            if self.in_doubt(tables.bounds).next().is_none() {
+                return Ok((End::Finished, None));
             }
-            self.round = LAST_ROUND.min(self.round + 1);
-            let open = self.bounds.lower()..self.bounds.upper();
-            self.targets.retain(|(_, cost), target| {
-                target.searched = false;
-                open.contains(cost)
-            });
-        }
-        Ok(())
-    }
-
-    pub fn remark(&self, doing: std::fmt::Arguments) {
-        let (lower, upper) = (self.bounds.lower(), self.bounds.upper());
-        self.run
-            .progress
-            .remark(&format!(" proved {lower} to {upper}; {doing}"));
-    }
-
-    pub fn target(&mut self, problem: Problem, cost: u32) -> Result<&mut Target> {
-        Ok(match self.targets.entry((problem, cost)) {
-            Entry::Occupied(entry) => entry.into_mut(),
-            Entry::Vacant(entry) => entry.insert(Target::new(problem, cost)?),
-        })
-    }
-
-    /// Looks for a table, at most once a round. One for the problem itself lowers the upper bound.
-    pub fn search(&mut self, problem: Problem, cost: u32) -> Result<&mut Target> {
-        self.remark(format_args!("looking for cost {cost} at {problem}"));
-        let (round, seed, run, own) = (self.round, self.seed, self.run, self.bounds.problem);
-        let target = self.target(problem, cost)?;
-        if !target.is_met()
-            && !target.searched
-            && let Some(rows) = target.search(round, seed, run)?
-            && problem == own
-        {
-            let table = target.table(&rows, run)?;
-            if !self.bounds.offer_table(table, cost, run)? {
-                return Err(Error::Internal(format!(
-                    "the table for {problem} is not within cost {cost}"
-                )));
+            if tables.round >= LAST_ROUND_WITHOUT_SOLVER {
+                #[cfg(not(feature = "solver"))]
+                return Ok((End::Finished, None));
+                #[cfg(feature = "solver")]
+                match refuter.idle() {
+                    Some(Idle::OutOfMemory) => return Ok((End::OutOfMemory, None)),
+                    Some(Idle::ShareDone) => return Ok((End::Finished, refuter.into_share())),
+                    None => {}
+                }
             }
+            tables.next_round();
         }
-        self.target(problem, cost)
     }
 }

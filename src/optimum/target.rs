@@ -4,9 +4,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use super::assignments::Assignments;
 use super::grow::{Attempt, BYTES_PER_PAIR};
 use super::layers::Layers;
-use super::rows::Rows;
 use crate::function::Table;
 use crate::run::Run;
 use crate::{Problem, Result};
@@ -32,8 +32,8 @@ pub(super) struct Target {
     pub cost: u32,
     /// So many states, in the order of growth, are known to have rows within the cost.
     pub reached: usize,
-    /// Rows for the first layers, from the solver.
-    pub start: Rows,
+    /// Assignments for the first layers, from the solver.
+    pub start: Assignments,
     /// Whether this round has had its search.
     pub searched: bool,
     /// Attempts so far, so that no two have one seed.
@@ -41,8 +41,11 @@ pub(super) struct Target {
 }
 
 impl Target {
-    pub fn new(problem: Problem, cost: u32) -> Result<Self> {
-        let (layers, start) = (Layers::new(problem)?, Rows::new(problem.workers()));
+    pub fn new(problem: Problem, cost: u32, run: &Run) -> Result<Self> {
+        let (layers, start) = (
+            Layers::new(problem, run)?,
+            Assignments::new(problem.workers()),
+        );
         Ok(Self {
             layers,
             cost,
@@ -58,15 +61,21 @@ impl Target {
     }
 
     /// Makes a round of attempts. The first to succeed by number wins, not the first by the clock,
-    /// so the result does not depend on the threads.
-    pub fn search(&mut self, round: u32, seed: u64, run: &Run) -> Result<Option<Rows>> {
+    /// so the result does not depend on the threads. They take at most `room` bytes together.
+    pub fn search(
+        &mut self,
+        round: u32,
+        seed: u64,
+        room: u64,
+        run: &Run,
+    ) -> Result<Option<Assignments>> {
         let (count, patience) = (ATTEMPTS << (round / 2), PATIENCE << round.div_ceil(2));
         let (next, end) = (
             AtomicU64::new(self.attempts),
             AtomicU64::new(self.attempts + count),
         );
         let (cold, seed) = (
-            Rows::new(self.start.w),
+            Assignments::new(self.start.w),
             fastrand::Rng::with_seed(seed).u64(..),
         );
         let work = |_| {
@@ -97,7 +106,7 @@ impl Target {
                 }
             }
         };
-        let fit = run.budget() / attempt_bytes(self.layers.problem)?;
+        let fit = room / attempt_bytes(self.layers.problem)?;
         let threads = fit.clamp(1, run.threads() as u64);
         let (reached, found): (Vec<_>, Vec<_>) =
             run.install(|| (0..threads).into_par_iter().map(work).unzip());
@@ -116,7 +125,7 @@ impl Target {
     }
 
     /// `rows` must have every state.
-    pub fn table(&self, rows: &Rows, run: &Run) -> Result<Table> {
+    pub fn table(&self, rows: &Assignments, run: &Run) -> Result<Table> {
         Table::from_fn(self.layers.problem, run, |tasks, assignment| {
             for (entry, &task) in assignment
                 .iter_mut()

@@ -84,6 +84,40 @@ fn a_proof_from_outside_comes_in_and_goes_out_again() {
     assert!(!scratch.path("g.cnf").exists());
 }
 
+/// CaDiCaL before 1.9 writes the number of a new clause without a sign bit, and all else with one.
+#[test]
+fn binary_proofs_are_read_with_signed_or_unsigned_numbers() {
+    let scratch = Scratch::new();
+    let text = dpll::solve(&formula(3, 5, Some(0), 2), &[]).unwrap_err();
+    let binary = |signed: bool| {
+        // A proof may start with a deletion.
+        let mut bytes = b"d\x80\x80\x08\0".to_vec();
+        for line in text.lines() {
+            bytes.push(b'a');
+            for (place, word) in line.split_whitespace().enumerate() {
+                let number: i64 = word.parse().unwrap();
+                let mut rest =
+                    (number.abs() << u8::from(signed || place > 0)) + i64::from(number < 0);
+                while rest >= 128 {
+                    bytes.push(rest as u8 | 128);
+                    rest >>= 7;
+                }
+                bytes.push(rest as u8);
+            }
+        }
+        bytes
+    };
+    let import = |bytes: &[u8]| {
+        scratch.write("p", bytes);
+        scratch.run(&format!("{IMPORT_PROOF} p --json"))
+    };
+    let expected = import(text.as_bytes()).exits(0).json();
+    for bytes in [binary(true), binary(false)] {
+        assert_eq!(import(&bytes).exits(0).json(), expected);
+        import(&bytes[..bytes.len() - 1]).exits(2).says("cut short");
+    }
+}
+
 #[test]
 fn a_bad_proof_gives_no_bound() {
     let scratch = Scratch::new();
@@ -99,6 +133,7 @@ fn a_bad_proof_gives_no_bound() {
         (&other, 1, "violated"),
         (&proof[..proof.len() - 2], 2, "cut short"),
         ("s UNSATISFIABLE\n", 2, "step 1"),
+        ("99999 77777 1 0 0\n", 1, "--factor=false"),
     ] {
         scratch.write("p", text);
         scratch

@@ -3,6 +3,8 @@
 #[path = "../../verify/tests/optimum/dpll.rs"]
 mod dpll;
 mod exchange;
+#[cfg(feature = "solver")]
+mod long_runs;
 mod normal_form;
 mod search;
 

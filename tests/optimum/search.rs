@@ -136,6 +136,22 @@ fn an_interrupt_does_too() {
         .exits(0);
 }
 
+#[cfg(feature = "solver")]
+#[test]
+fn a_solver_that_needs_more_memory_leaves_the_interval_too() {
+    let scratch = Scratch::new();
+    let Some(mut command) = scratch.measured("optimum --w 5 --t 8 --memory 32M --out c.json")
+    else {
+        return;
+    };
+    crate::common::Ran::of(&mut command)
+        .exits(3)
+        .says("3 <= s(5, 8) <= 4")
+        .says("needs more than --memory allows");
+    assert!(scratch.peak_kib() <= 32 << 10, "{} KiB", scratch.peak_kib());
+    scratch.run("check c.json").exits(0);
+}
+
 #[cfg(not(feature = "solver"))]
 #[test]
 fn without_the_solver_it_says_so_and_ends() {
@@ -165,6 +181,16 @@ fn bad_requests_are_refused_and_leave_nothing() {
         ("--from absent.json --export-cnf f", "absent.json"),
         ("--from c.json --export-cnf c.json", "different files"),
         ("--w 3 --t 5 --out absent/c.json", "absent"),
+        ("--w 3 --t 5 --shard 1/2", "--cost"),
+        (
+            "--w 3 --t 5 --cost 2 --shard 1/2 --export-cnf f",
+            "cannot be used",
+        ),
+        ("--w 40 --t 40 --dry-run", "pairs"),
+        (
+            "--w 7 --t 8 --cost 3 --export-cnf f --memory 16M",
+            "--memory allows",
+        ),
     ] {
         scratch
             .run(&format!("optimum {flags}"))

@@ -1,42 +1,41 @@
 //! `optimum`.
 
-mod outside;
+mod report;
 
-use std::fmt::{self, Write};
-use std::path::Path;
+use std::path::PathBuf;
 
-use serde_json::json;
-
-use crate::certificate::Destination;
-use crate::cli::flags::resources::Resources;
-use crate::cli::flags::signing::SigningArgs;
-use crate::cli::output::{Output, headline};
-use crate::optimum::{self, Bounds, HAS_SOLVER, Record, exchange, model};
-use crate::run::Run;
+pub(super) use self::report::print;
+use super::flags::long::shard_from;
+use super::flags::resources::Resources;
+use super::flags::signing::SigningArgs;
+use super::output::Output;
+use crate::certificate::optimum::export::{Subject, export};
+use crate::certificate::optimum::{Evidence, Request, admit, optimum};
+use crate::certificate::pass::Cuts;
+use crate::job::Shard;
 use crate::{Domain, Error, Problem, Result, Verdict};
-use outside::{Outside, export, reject, states_of};
 
 const EXAMPLES: &str = "\
 Examples:
-  wta-verify optimum --w 9 --t 4                      s(9, 4), with a table and a proof
-  wta-verify optimum --w 6 --t 8 --time-limit 60      what a minute can prove
+  wta-verify optimum --w 8 --t 4
+  wta-verify optimum --w 9 --t 9 --time-limit 1  # exit 3
+  wta-verify optimum --w 7 --t 8 --checkpoint saved/  # slow
   wta-verify optimum --w 3 --t 5 --cost 2 --export-cnf f.cnf
-  wta-verify optimum --w 3 --t 5 --cost 2 --import-proof f.lrat
-  wta-verify optimum --from CERTIFICATE --export-cnf f.cnf --export-lrat f.lrat
 
 Exit status:
-  0 the bounds meet, or a file was exported    1 evidence rejected    2 bad usage or input    3 the bounds do not meet";
+  0  the bounds meet, a shard did its share, or a file was exported
+  1  evidence rejected    2  bad usage or input    3  the bounds do not meet";
 
-/// Bound the least switching cost of any function: by a table from above, and a proof from below
+/// Bound the least switching cost of any function, by a table and a proof
 #[derive(clap::Args)]
 #[group(skip)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
     /// The number of workers
-    #[arg(long, required_unless_present = "from")]
+    #[arg(long, short, required_unless_present = "from")]
     w: Option<u32>,
     /// The number of tasks
-    #[arg(long, required_unless_present = "from")]
+    #[arg(long, short, required_unless_present = "from")]
     t: Option<u32>,
     /// Which collections of tasks are states
     #[arg(long, value_enum, default_value_t)]
@@ -47,6 +46,16 @@ pub(crate) struct Args {
     /// The seed of the search for tables
     #[arg(long, value_name = "N", default_value_t)]
     seed: u64,
+    /// Keep the solver's finished cases in this file or folder, and resume from it
+    #[arg(long, value_name = "FILE", help_heading = "Long runs", conflicts_with_all = OUTSIDE)]
+    checkpoint: Option<PathBuf>,
+    /// Do one share of the cases of --cost, for `merge` to join: K/N, or auto under Slurm or mpirun
+    #[arg(long, value_name = "K/N", help_heading = "Long runs", conflicts_with_all = OUTSIDE)]
+    #[arg(value_parser = shard_from, requires = "cost")]
+    shard: Option<Shard>,
+    /// Check the flags and print the size, and search for nothing
+    #[arg(long, help_heading = "Long runs", conflicts_with_all = OUTSIDE)]
+    dry_run: bool,
     #[command(flatten)]
     outside: Outside,
     #[command(flatten)]
@@ -57,132 +66,100 @@ pub(crate) struct Args {
     output: Output,
 }
 
-pub(super) fn run(args: Args) -> Result<Verdict> {
-    let Args {
-        outside, output, ..
-    } = &args;
-    let run = args.resources.start(*output)?;
-    let Some((w, t)) = args.w.zip(args.t) else {
-        return export(None, outside, &run, *output);
-    };
-    let problem = Problem::new(w, t, args.domain)?;
-    let question = args
-        .cost
-        .map(|cost| optimum::question(problem, outside.repeats, cost));
-    if outside.export_cnf.is_some() {
-        return export(question, outside, &run, *output);
-    }
-    if outside.repeats.is_some() && outside.import_proof.is_none() {
-        return Err(Error::Input(
-            "--repeats applies only to --export-cnf and --import-proof".into(),
-        ));
+/// The flags that replace the search.
+const OUTSIDE: [&str; 4] = ["export_cnf", "from", "import_model", "import_proof"];
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Other solvers and checkers")]
+struct Outside {
+    /// Write the formula for --cost, or that of --from, in DIMACS, and do not search
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["import_model", "import_proof", "out"])]
+    export_cnf: Option<PathBuf>,
+    /// Write the proof of --from as plain LRAT
+    #[arg(long, value_name = "FILE", requires = "from", conflicts_with_all = ["w", "t", "out"])]
+    export_lrat: Option<PathBuf>,
+    /// The certificate whose lower bound is exported
+    #[arg(long, value_name = "CERTIFICATE")]
+    #[arg(conflicts_with_all = ["w", "t", "domain", "cost", "repeats", "import_model", "import_proof"])]
+    from: Option<PathBuf>,
+    /// Take the upper bound from a solver's model of the formula for --cost
+    #[arg(long, value_name = "FILE", requires = "cost", conflicts_with_all = ["import_proof", "repeats"])]
+    import_model: Option<PathBuf>,
+    /// Take the lower bound from an LRAT proof against the formula for --cost
+    #[arg(long, value_name = "FILE", requires = "cost")]
+    import_proof: Option<PathBuf>,
+    /// Keep in the formula only the states where at most R pairs of workers share a task
+    #[arg(long, value_name = "R", requires = "cost")]
+    repeats: Option<u64>,
+}
+
+impl Args {
+    fn problem(&self) -> Result<Problem> {
+        // Both are required unless there is --from.
+        Problem::new(self.w.unwrap_or(0), self.t.unwrap_or(0), self.domain)
     }
 
-    let mut bounds = Bounds::trivial(problem);
-    let importing = outside.import_model.is_some() || outside.import_proof.is_some();
-    if !importing {
-        optimum::admit(&bounds, args.cost, &run)?;
-    }
-    // One question's answer must not replace the certificate of another.
-    let asked = args
-        .cost
-        .map_or(String::new(), |cost| format!("-cost{cost}"));
-    let destination = args
-        .signing
-        .signing()
-        .destination(&format!("optimum-w{w}-t{t}-{}{asked}", args.domain))?;
-    if let Some(question) = question.filter(|_| importing) {
-        run.progress.begin("bytes read", 0, 0);
-        let judged = match (&outside.import_model, &outside.import_proof) {
-            (Some(path), _) => model::import_model(&mut bounds, question, path, &run),
-            (_, Some(path)) => exchange::import_proof(&mut bounds, question, path, &run),
-            (None, None) => Ok(Ok(())),
-        };
-        run.progress.end();
-        if let Err(rejected) = judged? {
-            return reject(rejected, *output);
+    /// What to export, if that is the job.
+    fn subject(&self) -> Result<Option<Subject<'_>>> {
+        let (outside, lrat) = (&self.outside, self.outside.export_lrat.as_deref());
+        match (&outside.from, &outside.export_cnf, self.cost) {
+            (Some(_), None, _) if lrat.is_none() => Err(Error::Input(
+                "--from needs --export-cnf or --export-lrat".into(),
+            )),
+            (Some(certificate), ..) => Ok(Some(Subject::Certificate(certificate, lrat))),
+            (None, Some(_), None) => {
+                Err(Error::Input("--export-cnf needs --cost or --from".into()))
+            }
+            (None, Some(_), Some(cost)) => Ok(Some(Subject::Question(
+                self.problem()?,
+                cost,
+                outside.repeats,
+            ))),
+            (None, None, _) => Ok(None),
         }
+    }
+
+    fn evidence(&self) -> Result<Evidence> {
+        let outside = &self.outside;
+        match (&outside.import_model, &outside.import_proof, self.cost) {
+            (_, Some(path), Some(cost)) => Ok(Evidence::Proof(path.clone(), cost, outside.repeats)),
+            _ if outside.repeats.is_some() => Err(Error::Input(
+                "--repeats applies only to --export-cnf and --import-proof".into(),
+            )),
+            (Some(path), _, Some(cost)) => Ok(Evidence::Model(path.clone(), cost)),
+            (.., cost) => Ok(Evidence::Search {
+                cost,
+                seed: self.seed,
+                cuts: Cuts {
+                    checkpoint: self.checkpoint.clone(),
+                    shard: self.shard,
+                    ..Cuts::default()
+                },
+            }),
+        }
+    }
+}
+
+pub(super) fn run(args: Args) -> Result<Verdict> {
+    let (run, output) = (args.resources.start(args.output)?, args.output);
+    let printed = if let Some(subject) = args.subject()? {
+        let [cnf, lrat] =
+            [&args.outside.export_cnf, &args.outside.export_lrat].map(Option::as_deref);
+        export(subject, cnf, &run)?.map(|exported| report::exported(&exported, cnf, lrat, output))
     } else {
-        if !HAS_SOLVER {
-            output.note(
-                "this build lacks the SAT solver (cargo feature `sat`), so it finds tables but no proofs; \
-                 --export-cnf and --import-proof work with an outside solver",
+        let request = Request {
+            problem: args.problem()?,
+            evidence: args.evidence()?,
+            signing: args.signing.signing(),
+        };
+        if args.dry_run {
+            return report::dry_run(
+                request.problem,
+                admit(request.problem, args.cost, &run)?,
+                output,
             );
         }
-        optimum::narrow(&mut bounds, args.cost, args.seed, &run)?;
-    }
-    conclude(&bounds, args.cost, destination, &run, *output)
-}
-
-fn conclude(
-    bounds: &Bounds,
-    cost: Option<u32>,
-    destination: Option<Destination>,
-    run: &Run,
-    output: Output,
-) -> Result<Verdict> {
-    let verdict = if bounds.lower() == bounds.upper() {
-        Verdict::Holds
-    } else {
-        Verdict::Inconclusive
+        optimum(&request, &run)?.map(|optimum| print(optimum, output))
     };
-    let record = bounds.record(destination.as_ref(), run)?;
-    let path = destination.map(|destination| destination.path);
-    let mut json = json!(record);
-    json["verdict"] = json!(verdict);
-    json["certificate"] = json!(path.as_deref().map(Path::to_string_lossy));
-    output.emit(&json, |text| {
-        write!(text, "{} ", headline(verdict))?;
-        describe(text, bounds, &record)?;
-        match cost.map(|cost| (cost, bounds.suffices(cost))) {
-            Some((cost, Some(true))) => writeln!(text, "\ncost {cost} suffices")?,
-            Some((cost, Some(false))) => writeln!(text, "\ncost {cost} does not suffice")?,
-            _ if verdict == Verdict::Inconclusive && run.stopped() => {
-                writeln!(
-                    text,
-                    "\nthe search was stopped; these bounds are proved all the same"
-                )?;
-            }
-            _ => {}
-        }
-        path.iter()
-            .try_for_each(|path| writeln!(text, "\ncertificate: {}", path.display()))
-    })?;
-    Ok(verdict)
-}
-
-fn describe(text: &mut String, bounds: &Bounds, record: &Record) -> fmt::Result {
-    let (problem, lower, upper) = (bounds.problem, bounds.lower(), bounds.upper());
-    let mut name = format!("s({}, {})", problem.w(), problem.t());
-    if problem.domain() != Domain::Multisets {
-        name += &format!(" on {}", problem.domain());
-    }
-    if lower == upper {
-        writeln!(text, "{name} = {lower}\n")?;
-    } else {
-        writeln!(text, "{lower} <= {name} <= {upper}\n")?;
-    }
-    let [proof, table] = [&record.proof, &record.table].map(|stored| {
-        stored
-            .as_ref()
-            .map_or(String::new(), |stored| format!(" ({})", stored.file))
-    });
-    write!(text, "  at least {lower}: ")?;
-    match bounds.refuted() {
-        Some(question) => writeln!(
-            text,
-            "a checked proof that cost {} fails at {}{proof}",
-            question.cost,
-            states_of(question)
-        )?,
-        None => writeln!(text, "trivially")?,
-    }
-    if bounds.has_table() {
-        writeln!(
-            text,
-            "  at most {upper}: a table, checked on every pair{table}"
-        )
-    } else {
-        writeln!(text, "  at most {upper}: trivially, by `sorted`")
-    }
+    printed.unwrap_or_else(|rejected| report::rejected(rejected, output))
 }

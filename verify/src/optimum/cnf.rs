@@ -14,7 +14,7 @@ pub(super) const TRUE: Literal = 1;
 pub(super) const FALSE: Literal = -TRUE;
 
 /// The limit on variables, literals and clauses together.
-const MAX_SIZE: usize = 1 << 26;
+pub const MAX_FORMULA_SIZE: usize = 1 << 26;
 /// Up to this many literals, listing the forbidden subsets is smaller than counting.
 const FEW: usize = 6;
 
@@ -22,22 +22,31 @@ pub(super) struct Cnf {
     pub variables: Literal,
     /// The clauses, each followed by 0.
     pub literals: Vec<Literal>,
+    pub clauses: u32,
+    limit: usize,
 }
 
 impl Cnf {
-    pub fn new() -> Self {
+    pub fn new(limit: usize) -> Self {
         Self {
             variables: 1,
             literals: vec![TRUE, 0],
+            clauses: 1,
+            limit: limit.min(MAX_FORMULA_SIZE),
         }
+    }
+
+    pub fn size(&self) -> usize {
+        self.literals.len() + self.variables as usize
     }
 
     /// Call this often enough that the formula cannot grow far past the limit.
     pub fn within_limit(&self) -> Result<(), Rejection> {
         ensure!(
-            self.literals.len() + self.variables as usize <= MAX_SIZE,
+            self.size() <= self.limit,
             TooLarge,
-            "the formula is past the limit of {MAX_SIZE} variables, clauses and literals"
+            "the formula is past the limit of {} variables, clauses and literals",
+            self.limit
         );
         Ok(())
     }
@@ -53,6 +62,7 @@ impl Cnf {
             self.literals
                 .extend(literals.iter().filter(|&&literal| literal != FALSE));
             self.literals.push(0);
+            self.clauses += 1;
         }
     }
 

@@ -5,12 +5,11 @@
 //! is true under it. Stored proofs name clauses by number, so their order is part of the format.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use super::cnf::{Cnf, FALSE, Literal};
+use super::cnf::{Cnf, FALSE, Literal, MAX_FORMULA_SIZE};
 use crate::problem::{Problem, add, tasks_of};
 use crate::rejection::{Rejection, ensure};
 use crate::statement::Domain;
@@ -52,6 +51,11 @@ impl Question {
         Ok(problem)
     }
 
+    /// Refuses a question that is malformed, or past a limit that shows before its formula is built.
+    pub fn admit(&self) -> Result<(), Rejection> {
+        self.problem().map(drop)
+    }
+
     fn keeps(&self, state: &[u32]) -> bool {
         let copies = state.chunk_by(|a, b| a == b).map(|run| run.len() as u64);
         self.repeats
@@ -62,6 +66,18 @@ impl Question {
 /// A state as in `problem.rs`. Its zeros are treated as copies of a task 0, which idle workers hold.
 pub(super) type State = Vec<u32>;
 
+/// What a section of the clauses is about. Solvers choose clauses by it; checking ignores it.
+pub enum Topic {
+    /// One state is assigned in full, or a pair is within the cost.
+    States(Vec<Vec<u32>>),
+    /// No group is tighter than the anchor.
+    Tightness,
+    /// One shuffle gives the anchor no greater pattern.
+    Shuffle,
+    /// The workers are in order.
+    Workers,
+}
+
 /// The clauses of a [`Question`].
 pub struct Formula {
     pub(super) cnf: Cnf,
@@ -70,18 +86,24 @@ pub struct Formula {
     /// By pair, the lesser state first, and by task of its core: "of the workers who hold this
     /// task, fewer keep it than the core has copies".
     pub(super) handed_over: BTreeMap<[State; 2], BTreeMap<u32, Literal>>,
-    pub(super) shuffle_clauses: Range<usize>,
+    /// Each section's topic, the number of its first clause, and the place of its first literal.
+    sections: Vec<(Topic, u32, usize)>,
 }
 
 impl Formula {
     /// Builds the formula, unless it is past the limits.
     pub fn new(question: &Question) -> Result<Self, Rejection> {
+        Self::within(question, MAX_FORMULA_SIZE)
+    }
+
+    /// [`Self::new`], with a lower limit on [`Self::size`].
+    pub fn within(question: &Question, size: usize) -> Result<Self, Rejection> {
         let problem = question.problem()?;
         let mut formula = Self {
-            cnf: Cnf::new(),
+            cnf: Cnf::new(size),
             holds: BTreeMap::new(),
             handed_over: BTreeMap::new(),
-            shuffle_clauses: 0..0,
+            sections: Vec::new(),
         };
         for state in (0..problem.states.count()).map(|rank| problem.states.unrank(rank)) {
             if question.keeps(&state) {
@@ -114,8 +136,15 @@ impl Formula {
         Ok(formula)
     }
 
+    pub(super) fn begin(&mut self, topic: Topic) {
+        let cnf = &self.cnf;
+        self.sections
+            .push((topic, cnf.clauses + 1, cnf.literals.len()));
+    }
+
     /// Each worker has one entry, each task has as many workers as copies, and the last are idle.
     fn assign_in_full(&mut self, state: State) -> Result<(), Rejection> {
+        self.begin(Topic::States(vec![state.clone()]));
         let (w, cnf) = (state.len(), &mut self.cnf);
         let mut holds = BTreeMap::new();
         for copies in state.chunk_by(|a, b| a == b) {
@@ -145,6 +174,7 @@ impl Formula {
     /// A worker who stays put keeps one of the core's w - 1 copies. So the cost is 1 plus the copies
     /// that are not kept, which is at least 1 plus the tasks that are handed over.
     fn limit_cost(&mut self, core: &[u32], pair: [&State; 2], cost: usize) {
+        self.begin(Topic::States(pair.map(Clone::clone).into()));
         let (w, cnf) = (core.len() + 1, &mut self.cnf);
         let [first, second] = pair.map(|state| &self.holds[state]);
         let sides = [(pair[0], first, second), (pair[1], second, first)];
@@ -193,8 +223,17 @@ impl Formula {
 
     /// The clauses, which proofs number from 1.
     pub fn clauses(&self) -> impl Iterator<Item = &[i32]> {
-        let clauses = self.cnf.literals.split_inclusive(|&literal| literal == 0);
-        clauses.map(|clause| &clause[..clause.len() - 1])
+        clauses_in(&self.cnf.literals)
+    }
+
+    /// The number of the last clause.
+    pub fn last_clause(&self) -> u32 {
+        self.cnf.clauses
+    }
+
+    /// The variables, clauses and literals together.
+    pub fn size(&self) -> usize {
+        self.cnf.size()
     }
 
     /// Each state, with its zeros, and for each of its numbers the variables that say that worker
@@ -203,13 +242,21 @@ impl Formula {
         &self.holds
     }
 
-    /// For solvers: by pair and task, the variable that says that the task changes hands.
-    pub fn handed_over(&self) -> &BTreeMap<[Vec<u32>; 2], BTreeMap<u32, i32>> {
-        &self.handed_over
+    /// For solvers: the clauses with their numbers, in sections.
+    pub fn sections(&self) -> impl Iterator<Item = (&Topic, impl Iterator<Item = (u32, &[i32])>)> {
+        let ends = self.sections.iter().skip(1).map(|section| section.2);
+        let sections = self
+            .sections
+            .iter()
+            .zip(ends.chain([self.cnf.literals.len()]));
+        sections.map(|((topic, first, start), end)| {
+            let clauses = clauses_in(&self.cnf.literals[*start..end]);
+            (topic, (*first..).zip(clauses))
+        })
     }
+}
 
-    /// For solvers: the clauses, counted from 0, that only compare the anchor with its shuffles.
-    pub fn shuffle_clauses(&self) -> Range<usize> {
-        self.shuffle_clauses.clone()
-    }
+fn clauses_in(literals: &[Literal]) -> impl Iterator<Item = &[Literal]> {
+    let clauses = literals.split_inclusive(|&literal| literal == 0);
+    clauses.map(|clause| &clause[..clause.len() - 1])
 }

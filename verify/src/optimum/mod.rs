@@ -11,10 +11,12 @@ mod symmetry;
 
 use serde::{Deserialize, Serialize};
 
-pub use formula::{Formula, Question};
+pub use cnf::MAX_FORMULA_SIZE;
+pub use formula::{Formula, Question, Topic};
 pub use lrat::{check_compressed, check_proof, fuzz};
 pub use steps::{Step, Steps};
 
+use crate::bounds::{costs_no_more, trivial};
 use crate::certificate::{Certificate, Proved};
 use crate::function::Function;
 use crate::json;
@@ -56,9 +58,11 @@ pub(crate) fn validate(bytes: &[u8]) -> Result<(Optimum, Problem), Rejection> {
         False,
         "the bounds must satisfy `lower` <= `upper` <= `w`"
     );
+    let size = (claim.w, claim.t, claim.domain);
+    let (least, most) = trivial(size);
     match &claim.table {
         Some(table) => table.validate(table::NAME.0, table::NAME.1)?,
-        None => same("upper", &claim.upper, &trivial_upper(&problem))?,
+        None => same("upper", &claim.upper, &most)?,
     }
     ensure!(
         claim.formula.is_some() == claim.proof.is_some(),
@@ -69,14 +73,13 @@ pub(crate) fn validate(bytes: &[u8]) -> Result<(Optimum, Problem), Rejection> {
         proof.validate(PROOF.0, PROOF.1)?;
         let smaller = question.problem()?;
         ensure!(
-            bounds_from_below(&smaller, &problem),
+            costs_no_more((question.w, question.t, question.domain), size),
             False,
             "a lower bound for {smaller} says nothing about {problem}"
         );
         same("lower", &claim.lower, &(question.cost + 1))?;
     } else {
-        // The two states of a pair differ, so some worker moves.
-        same("lower", &claim.lower, &problem.pairs.min(1))?;
+        same("lower", &claim.lower, &least)?;
     }
     Ok((claim, problem))
 }
@@ -117,35 +120,4 @@ pub(crate) fn check(
         upper: Some(upper),
         ..Proved::about(Kind::Optimum, &problem, summary)
     })
-}
-
-/// There are only w workers to move. And when they hold the tasks in order, idle workers last, a
-/// step shifts each boundary between two tasks by at most one worker.
-fn trivial_upper(problem: &Problem) -> u64 {
-    let (w, t) = (problem.w as u64, u64::from(problem.t));
-    match problem.domain {
-        _ if problem.pairs == 0 => 0,
-        Domain::Sets | Domain::Multisets => w.min(t - 1),
-        Domain::UpTo => w.min(t),
-    }
-}
-
-/// Whether a function for `larger` yields one for `smaller` that costs no more.
-///
-/// Leaving out states never raises the cost: that covers fewer tasks, and a narrower domain. On
-/// sets and multisets one can also drop a worker and a task together. Add the last task to every
-/// state, and hand its holder whatever the last worker holds. That holder's new entry changes only
-/// when its old one or the last worker's does; docs/atlas.md has the count.
-fn bounds_from_below(smaller: &Problem, larger: &Problem) -> bool {
-    let fewer_workers = larger.w.checked_sub(smaller.w);
-    let fewer_tasks = larger.t.checked_sub(smaller.t);
-    let Some((workers, tasks)) = fewer_workers.zip(fewer_tasks) else {
-        return false;
-    };
-    workers <= tasks as usize
-        && match smaller.domain {
-            Domain::Sets => true,
-            Domain::Multisets => larger.domain != Domain::Sets,
-            Domain::UpTo => larger.domain == Domain::UpTo && workers == 0,
-        }
 }

@@ -13,10 +13,9 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::cnf::Literal;
-use super::formula::{Formula, State};
+use super::formula::{Formula, State, Topic};
 use crate::problem::{Problem, replaced};
 use crate::rejection::Rejection;
-use crate::statement::Domain;
 
 /// Comparing fewer shuffles, or fewer states, only leaves clauses out. So many digits are enough
 /// for every shuffle up to w = 6.
@@ -48,7 +47,7 @@ impl Formula {
             self.order_tasks(problem, cost)?;
         }
         // On `up-to` the last workers are the idle ones, so workers cannot be renamed.
-        if problem.domain != Domain::UpTo {
+        if problem.domain.least() == 1 {
             self.order_workers(problem);
         }
         self.cnf.within_limit()
@@ -58,6 +57,7 @@ impl Formula {
     /// them. These have no repeats, so every question keeps them. The anchor is tasks 1 to w + 1.
     fn order_tasks(&mut self, problem: &Problem, cost: usize) -> Result<(), Rejection> {
         let anchor = (1..=problem.w as u32 + 1).collect_vec();
+        self.begin(Topic::Tightness);
         let tightest = self.tightness(&anchor, cost)?;
         for group in (1..=problem.t).combinations(anchor.len()).skip(1) {
             for (other, &own) in self.tightness(&group, cost)?.into_iter().zip(&tightest) {
@@ -67,12 +67,12 @@ impl Formula {
 
         // Shuffling the anchor's own tasks leaves it as tight, so no shuffle has a greater pattern.
         let pattern = self.pattern(&anchor);
-        self.shuffle_clauses.start = self.clauses().count();
         for names in shuffles(&anchor).take(COMPARED_DIGITS / pattern.len()) {
             let shuffled = self.pattern(&names);
+            self.begin(Topic::Shuffle);
             self.cnf.no_less(pattern.iter().copied().zip(shuffled));
+            self.cnf.within_limit()?;
         }
-        self.shuffle_clauses.end = self.clauses().count();
         Ok(())
     }
 
@@ -113,6 +113,7 @@ impl Formula {
 
     /// Step 2. The origin has the fewest repeats of any state, so it is kept if any state is.
     fn order_workers(&mut self, problem: &Problem) {
+        self.begin(Topic::Workers);
         let origin = (0..problem.w as u32)
             .map(|n| n % problem.t + 1)
             .sorted()

@@ -2,12 +2,12 @@
 
 /// A row of entries for each place so far, padded with zeros to whole words.
 #[derive(Clone)]
-pub(super) struct Rows {
+pub(super) struct Assignments {
     pub w: usize,
     entries: Vec<u8>,
 }
 
-impl Rows {
+impl Assignments {
     pub fn new(w: usize) -> Self {
         Self {
             w,
