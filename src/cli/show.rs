@@ -47,14 +47,17 @@ fn cut(items: impl Iterator<Item = String>, separator: &str, room: usize) -> Str
     line
 }
 
+#[allow(dead_code)]
 pub(super) fn state(tasks: &[u32]) -> String {
     Names(&[]).state(tasks)
 }
 
+#[allow(dead_code)]
 pub(super) fn pair(text: &mut String, pair: &Pair) -> fmt::Result {
     Names(&[]).pair(text, pair)
 }
 
+#[allow(dead_code)]
 pub(super) fn failure(text: &mut String, failing: &Assigned) -> fmt::Result {
     Names(&[]).failure(text, failing)
 }
