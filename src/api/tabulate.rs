@@ -1,7 +1,5 @@
 //! Asking a Rust function for every state.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 use rayon::prelude::*;
 
 use super::Assign;
@@ -14,18 +12,7 @@ use crate::{Assigned, Error, Problem, Result};
 const BLOCK_ENTRIES: u64 = 1 << 12;
 
 fn ask(problem: Problem, function: &dyn Assign, tasks: &[u32]) -> Result<Vec<u32>> {
-    // Nothing is made of the function's answers after a panic, so a broken state does no harm.
-    let mut answer =
-        catch_unwind(AssertUnwindSafe(|| function.assign(tasks))).map_err(|panic| {
-            let message = panic
-                .downcast_ref::<String>()
-                .map(String::as_str)
-                .or(panic.downcast_ref::<&str>().copied());
-            Error::Panicked {
-                tasks: tasks.to_vec(),
-                message: message.unwrap_or("no message").to_owned(),
-            }
-        })?;
+    let mut answer = retest::caught(tasks, || function.assign(tasks))?;
     if !retest::is_well_formed(problem, tasks.len(), answer.len()) {
         return Err(Error::Input(format!(
             "the answer for the state {tasks:?} has {}, and w is {}",
@@ -68,7 +55,7 @@ pub(super) fn table(problem: Problem, function: &dyn Assign, run: &Run) -> Resul
         }
     }
 
-    let table = draft.finish(run);
+    let table = draft.into_table(run)?;
     // On the caller's thread, which is a fresh one to a function that remembers by thread.
     for rank in retest::passes(states, problem.w(), retest::RECHECKS).concat() {
         let state = problem.states().unrank(rank);
@@ -79,7 +66,6 @@ pub(super) fn table(problem: Problem, function: &dyn Assign, run: &Run) -> Resul
 }
 
 /// Asks again, many times, for each of the states that a result shows.
-#[allow(dead_code)]
 pub(super) fn confirm(problem: Problem, function: &dyn Assign, shown: &[&Assigned]) -> Result<()> {
     for place in retest::whole_passes(shown.len() as u64, retest::RECHECKS).concat() {
         let Assigned { tasks, assignment } = shown[place as usize];

@@ -33,12 +33,34 @@ impl Oracle {
     /// [`Self::assign_all`] without asking a program again. [`Self::confirm`] whatever is reported.
     pub fn assign_once(&self, states: &[Vec<u32>], run: &Run) -> Result<Vec<Vec<u32>>> {
         match self {
-            Self::AtHand(function) => run.install(|| {
-                states
-                    .par_iter()
-                    .map(|tasks| run.proceed().map(|()| function.assigned(tasks).assignment))
-                    .collect()
-            }),
+            Self::AtHand(function) => {
+                let assign = |tasks: &Vec<u32>| {
+                    run.proceed()?;
+                    Ok(function.assigned_within(tasks, run)?.assignment)
+                };
+                // Each evaluation has its own scratch, so a tight limit means fewer at a time.
+                let at_once = match function {
+                    Function::Construction(construction) => {
+                        let (each, problem) = (construction.bytes().max(1), function.problem());
+                        let held = 8 * u64::from(problem.w()) * states.len() as u64;
+                        run.require(held + each, &format!("assigning at {problem}"))?;
+                        ((run.budget() - held) / each) as usize
+                    }
+                    Function::Table(_) => usize::MAX,
+                };
+                let least = if at_once < run.threads() {
+                    states.len().div_ceil(at_once)
+                } else {
+                    1
+                };
+                run.install(|| {
+                    states
+                        .par_iter()
+                        .with_min_len(least.max(1))
+                        .map(assign)
+                        .collect()
+                })
+            }
             Self::Program(program, problem) => program.answers(*problem, states, run),
         }
     }

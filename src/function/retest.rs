@@ -1,9 +1,11 @@
 //! What every outside function is held to as it is asked: answers of the right length, and the
 //! same answer when asked again.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use super::Table;
 use super::draw::draw;
-use crate::{Domain, Error, Problem, Result};
+use crate::{Error, Problem, Result};
 
 /// How often a function is asked again. If it has two behaviours, and each process picks one by the
 /// toss of a coin, all of these agree with the first process in one run of 2^14 = 16,384.
@@ -18,11 +20,20 @@ const MOST_ENTRIES: u64 = 1 << 16;
 
 /// Whether an answer of this length is well formed. Idle workers at the end may go unlisted.
 pub(crate) fn is_well_formed(problem: Problem, tasks: usize, entries: usize) -> bool {
-    entries == problem.workers()
-        || match problem.domain() {
-            Domain::UpTo => entries == tasks,
-            Domain::Multisets | Domain::Sets => false,
+    entries == problem.workers() || (problem.domain().has_idle() && entries == tasks)
+}
+
+/// What a Rust function answers for `state`, or its panic as an error.
+pub(crate) fn caught(state: &[u32], answer: impl FnOnce() -> Vec<u32>) -> Result<Vec<u32>> {
+    // Nothing is made of the function's answers after a panic, so a broken state does no harm.
+    catch_unwind(AssertUnwindSafe(answer)).map_err(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(panic.downcast_ref::<&str>().copied());
+        Error::Panicked {
+            tasks: state.to_vec(),
+            message: text.unwrap_or("no message").to_owned(),
         }
+    })
 }
 
 /// `1 entry`, `2 entries`.

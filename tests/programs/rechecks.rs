@@ -65,3 +65,45 @@ fn is_caught(program: &str, size: &str) {
 fn a_function_that_differs_by_process_is_caught() {
     is_caught("differs-by-process.py", "--w 6 --t 6 --threads 1");
 }
+
+#[test]
+fn a_witness_that_rests_on_a_random_answer_is_caught() {
+    is_caught("one-random-state.py", "--w 16 --t 5");
+}
+
+/// The sample is small beside these 5,005 states, and does not have the one that fails.
+#[test]
+fn a_failure_that_does_not_recur_is_caught() {
+    let once =
+        "if mkdir started 2>/dev/null; then sed 's/^2 3 5 7 7 9$/2 3 5 7 7 7/'; else cat; fi";
+    let scratch = Scratch::new();
+    let exported = scratch.exec("export --w 6 --t 10 --threads 1", once);
+    assert!(!exported.stdout.contains("2,3,5,7,7,9") && exported.stdout.contains("10,10\n"));
+    std::fs::remove_dir(scratch.path("started")).unwrap();
+    let ran = scratch.exec("--w 6 --t 10 --threads 1", once);
+    ran.exits(1)
+        .says("not memoryless: the state [2, 3, 5, 7, 7, 9]");
+}
+
+#[test]
+fn a_closure_is_asked_again_for_its_failure() {
+    use std::sync::atomic::{AtomicBool, Ordering};
+    use wta_verify::{Domain, Error, Problem, verify};
+
+    let (odd, asked) = ([2, 3, 5, 7, 7, 9], AtomicBool::new(false));
+    let function = |tasks: &[u32]| match tasks == odd && !asked.swap(true, Ordering::Relaxed) {
+        true => vec![1; 6],
+        false => tasks.to_vec(),
+    };
+    let outcome = verify(Problem::new(6, 10, Domain::Multisets).unwrap(), function);
+    assert!(matches!(outcome, Err(Error::NotMemoryless { tasks, .. }) if tasks == odd));
+}
+
+#[test]
+fn the_report_says_that_memorylessness_was_sampled() {
+    let (scratch, size) = (Scratch::new(), "--w 3 --t 4 --no-certificate");
+    let sampled = "memorylessness was sampled in 14 fresh processes";
+    scratch.exec(size, "cat").exits(0).says(sampled);
+    let result = scratch.exec(&format!("{size} --json"), "cat").json();
+    assert_eq!(result["memoryless"], "sampled");
+}

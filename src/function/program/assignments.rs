@@ -83,7 +83,7 @@ impl Program {
         self.ask_every(&problem, order.count(), held, run, |rank, answer| {
             draft.set(rank, answer, run)
         })?;
-        let table = draft.finish(run);
+        let table = draft.into_table(run)?;
         let passes = retest::passes(order.count(), problem.w(), self.rechecks);
         let state = |rank| tasks_of(&order.unrank(rank)).to_vec();
         self.ask_again(problem, &passes, held, run, state, |rank, answer| {

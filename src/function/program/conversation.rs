@@ -8,7 +8,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use super::answers::Answers;
 use super::child::{Child, receive};
 use super::protocol::{Protocol, Questions};
-use crate::format::printable;
+use crate::error::printable;
 use crate::{Error, Result};
 
 const BUFFER: usize = 1 << 16;
@@ -16,6 +16,8 @@ const BUFFER: usize = 1 << 16;
 const BATCH_BYTES: usize = 1 << 14;
 /// The longest wait between looks at the stop flag and the clock.
 const TICK: Duration = Duration::from_millis(20);
+/// Lets the pipe fill. Waking for each small write can cost more than the child's own work.
+const NAP: Duration = Duration::from_millis(1);
 /// The first wait for an exit, which follows the end of the output closely and wakes nobody.
 const FIRST_EXIT_TICK: Duration = Duration::from_micros(200);
 
@@ -102,7 +104,10 @@ impl<'a, P: Protocol> Conversation<'a, P> {
             }
             // Looked at before the output, so that whatever came before an exit is read.
             let succeeded = self.child.succeeded()?;
-            let took = self.send()?;
+            let mut batches = 0;
+            while batches <= BUFFER / BATCH_BYTES && self.send()? {
+                batches += 1;
+            }
             self.child.listen(&mut self.buffer)?;
             let (first, output) = (
                 self.answers.count,
@@ -111,6 +116,7 @@ impl<'a, P: Protocol> Conversation<'a, P> {
             let idle = output.is_none();
             // An unfinished last line counts only after a good exit; else the crash is the news.
             let output = output.filter(|output| !output.is_empty());
+            let is_trickle = output.is_some_and(|output| output.len() < BUFFER / 4 * 3);
             let ended = idle && succeeded == Some(true) && self.child.stdout.is_none();
             if output.is_some() || ended {
                 let entries = self.answers.feed(output.unwrap_or_default());
@@ -118,7 +124,7 @@ impl<'a, P: Protocol> Conversation<'a, P> {
             }
 
             let complete = self.answers.count == self.questions.count();
-            if took || self.answers.count > first {
+            if batches > 0 || self.answers.count > first {
                 heard = Instant::now();
             }
             match succeeded {
@@ -150,6 +156,7 @@ impl<'a, P: Protocol> Conversation<'a, P> {
                         "{fault} {seconds} s {position}; --exec-timeout allows it longer"
                     )));
                 }
+                _ if is_trickle && !complete => std::thread::sleep(NAP),
                 _ if self.child.stdout.is_some() => self.wait(TICK)?,
                 _ => {
                     self.wait(exit_tick)?;

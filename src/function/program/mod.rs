@@ -38,7 +38,6 @@ pub struct Program {
 
 impl Program {
     /// What a report says of memorylessness.
-    #[allow(dead_code)]
     pub fn sampled(&self) -> String {
         let (count, plural) = (self.rechecks, if self.rechecks == 1 { "" } else { "es" });
         format!("memorylessness was sampled in {count} fresh process{plural}, not proved")
@@ -157,7 +156,8 @@ impl Program {
     }
 }
 
-fn child_bytes(protocol: &impl Protocol) -> u64 {
+/// The memory that we take to talk to one child.
+pub(crate) fn child_bytes(protocol: &impl Protocol) -> u64 {
     CHILD_BYTES + 4 * protocol.longest_line() as u64
 }
 

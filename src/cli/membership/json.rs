@@ -1,0 +1,87 @@
+//! The result of `membership` for programs.
+
+use std::collections::BTreeMap;
+
+use serde_json::{Value, json};
+
+use crate::certificate::membership::Signed;
+use crate::membership::{Balancer, Loss, Question};
+use crate::problem::backends::Fleet;
+
+pub(super) fn size(fleet: &Fleet) -> Value {
+    json!({
+        "slots": fleet.slots,
+        "backends": fleet.backends(),
+        "min_live": fleet.min_live,
+        "states": fleet.states(),
+        "pairs": fleet.pairs(),
+    })
+}
+
+/// The slots that a loss moves, by their old and their new owner.
+pub(super) fn moves(loss: &Loss) -> BTreeMap<(u32, u32), Vec<u32>> {
+    let mut moves = BTreeMap::<_, Vec<_>>::new();
+    for ((&from, &to), slot) in loss.before.iter().zip(&loss.after).zip(1..) {
+        if from != to {
+            moves.entry((from, to)).or_default().push(slot);
+        }
+    }
+    moves
+}
+
+/// Puts names for the numbers of backends in a witness, if the user gave names.
+fn name(witness: &mut Value, fleet: &Fleet) {
+    let named = |number: &mut Value| match number.as_u64() {
+        Some(0) => *number = Value::Null,
+        Some(backend) => *number = json!(fleet.name(backend as u32)),
+        None => {}
+    };
+    let fields = witness.as_object_mut().filter(|_| fleet.names.is_some());
+    for (key, value) in fields.into_iter().flatten() {
+        match (key.as_str(), value) {
+            ("live", Value::Array(live)) => live.iter_mut().for_each(named),
+            ("lost" | "backend" | "owner" | "first" | "second" | "from" | "to", one) => named(one),
+            _ => {}
+        }
+    }
+}
+
+/// The certificate's fields in the user's own names, with the moves and loads of the witnesses.
+pub(super) fn result(question: &Question, signed: &Signed) -> Value {
+    let (fleet, report) = (&question.fleet, &signed.report);
+    let mut json = json!(report);
+    for (key, loss) in [
+        ("moved_witness", &report.moved_witness),
+        ("excess_witness", &report.excess_witness),
+    ] {
+        let Some(loss) = loss else { continue };
+        let group = |((from, to), slots): ((u32, u32), Vec<u32>)| {
+            let mut group = json!({"from": from, "to": to, "slots": slots});
+            name(&mut group, fleet);
+            group
+        };
+        json[key]["moves"] = moves(loss).into_iter().map(group).collect();
+    }
+    let uneven = &report.imbalance_witness;
+    let loads = uneven.live.iter().map(|&b| uneven.loads[b as usize]);
+    json["imbalance_witness"]["loads"] = loads.collect();
+    for witness in json
+        .as_object_mut()
+        .into_iter()
+        .flat_map(|all| all.values_mut())
+    {
+        name(witness, fleet);
+    }
+    json["function"] = match (&signed.certificate, &question.balancer) {
+        (Some((_, function)), _) => json!(function),
+        (None, Balancer::Algo(algo)) => json!(algo),
+        (None, _) => Value::Null,
+    };
+    if let (Balancer::Program(program), None) = (&question.balancer, &report.not_memoryless) {
+        json["memoryless"] = json!("sampled");
+        json["rechecks"] = json!(program.rechecks);
+    }
+    let path = signed.certificate.as_ref().map(|(path, _)| path);
+    json["certificate"] = json!(path.map(|path| path.to_string_lossy()));
+    json
+}

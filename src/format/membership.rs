@@ -1,1 +1,0 @@
-//! Tables of live backends and owners.

@@ -1,0 +1,144 @@
+//! What a program reads and writes: live backends in, the owner of each slot out.
+
+use std::ops::Range;
+
+use itertools::Itertools;
+
+use super::Lexicon;
+use crate::function::program::Protocol;
+use crate::function::retest;
+
+const BLOCK: usize = 64;
+
+/// A bit for each byte that ends a word: a comma, a space, or a control character such as a tab.
+#[inline]
+fn separators(block: &[u8; BLOCK]) -> u64 {
+    let flags = block.map(|byte| u8::from(byte <= b' ' || byte == b','));
+    // The product gathers the low bits of eight bytes in its top byte.
+    let gather = |&flags: &[u8; 8]| u64::from_le_bytes(flags).wrapping_mul(0x0102_0408_1020_4080);
+    let eights = flags.as_chunks().0.iter();
+    eights.fold(0, |bits, flags| bits >> 8 | gather(flags) & 0xFF << 56)
+}
+
+/// Visits where each word of `line` starts, and its length. A loop over bytes would mispredict the
+/// end of most words.
+#[inline]
+fn each_word(line: &[u8], mut visit: impl FnMut(usize, usize)) {
+    let (blocks, rest) = line.as_chunks();
+    let mut last = [b' '; BLOCK];
+    last[..rest.len()].copy_from_slice(rest);
+    let mut start = 0;
+    for (number, block) in blocks.iter().chain([&last]).enumerate() {
+        let mut ends = separators(block);
+        while ends != 0 {
+            let end = number * BLOCK + ends.trailing_zeros() as usize;
+            if end > start {
+                visit(start, end - start);
+            }
+            (start, ends) = (end + 1, ends & (ends - 1));
+        }
+    }
+}
+
+impl Lexicon<'_> {
+    /// The owner in a word of a printed list, such as `['east'`. A lone bracket has none.
+    #[inline(never)]
+    fn listed(&self, word: &[u8]) -> Option<u32> {
+        let bare = match word {
+            [b'[' | b'(', rest @ ..] | rest => rest,
+        };
+        let bare = match bare {
+            [rest @ .., b']' | b')'] | rest => rest,
+        };
+        let bare = match bare {
+            [] => return None,
+            [b'\'', inside @ .., b'\''] | [b'"', inside @ .., b'"'] | inside => inside,
+        };
+        let found = self.find(bare, bare.len());
+        Some(found.unwrap_or_else(|| self.stranger(&String::from_utf8_lossy(bare))))
+    }
+}
+
+impl Protocol for Lexicon<'_> {
+    fn width(&self) -> usize {
+        self.fleet.slots as usize
+    }
+
+    /// Room for the longest name in every place, and generous padding.
+    fn longest_line(&self) -> usize {
+        let longest = self.words.iter().map(String::len).max().unwrap_or(0);
+        1024 + (longest + 8) * self.width().max(self.words.len())
+    }
+
+    fn environment(&self) -> Vec<(&'static str, String)> {
+        vec![
+            ("WTA_SLOTS", self.fleet.slots.to_string()),
+            ("WTA_BACKENDS", self.words.join(",")),
+            ("WTA_WEIGHTS", self.fleet.weights.iter().join(",")),
+        ]
+    }
+
+    fn each(&self, ranks: Range<u64>, mut visit: impl FnMut(&[u32])) {
+        let Ok(()) = self.fleet.try_each(ranks, |_, state| {
+            visit(&state.live);
+            Ok::<_, std::convert::Infallible>(())
+        });
+    }
+
+    fn write(&self, backend: u32, text: &mut Vec<u8>) {
+        text.extend_from_slice(self.words[backend as usize - 1].as_bytes());
+    }
+
+    fn parse(
+        &self,
+        line: &[u8],
+        _: impl Fn() -> Vec<u32>,
+        entries: &mut Vec<u32>,
+    ) -> Result<(), String> {
+        let before = entries.len();
+        each_word(line, |start, length| {
+            let text = &line[start..];
+            match self.find(text, length) {
+                Some(backend) => entries.push(backend),
+                None => entries.extend(self.listed(&text[..length])),
+            }
+        });
+        match (entries.len() - before, self.width()) {
+            (found, slots) if found == slots => Ok(()),
+            (found, slots) => Err(format!(
+                "it has {}, and --slots is {slots}",
+                retest::entries(found)
+            )),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::backends::{Backends, Fleet};
+
+    #[test]
+    fn words_of_any_length_are_found_wherever_they_lie() {
+        let mut random = fastrand::Rng::with_seed(0);
+        // Each name is the start of the next, and has a near miss of its own length.
+        let names: Vec<_> = (1..=255).map(|length| "x".repeat(length)).collect();
+        let fleet = Fleet::new(40, Backends::Named(names.clone()), None, 255).unwrap();
+        let lexicon = Lexicon::new(&fleet);
+        for longest in 1..=255 {
+            let (mut line, mut expected, mut found) = (Vec::new(), Vec::new(), Vec::new());
+            for _ in 0..40 {
+                let (length, is_known) = (random.usize(1..=longest), random.bool());
+                line.extend([" ", ", ", "\t"][random.usize(..3)].bytes());
+                line.extend(names[length - 1].bytes());
+                if !is_known {
+                    let at = line.len() - random.usize(1..=length);
+                    line[at] = b'y';
+                }
+                expected.push(if is_known { length as u32 } else { 0 });
+            }
+            lexicon.parse(&line, Vec::new, &mut found).unwrap();
+            assert_eq!(found, expected);
+        }
+    }
+}
