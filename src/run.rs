@@ -116,13 +116,6 @@ impl Run {
         self.pool.install(work)
     }
 
-    /// Runs `work` on this thread, and what it spawns on this run's. `work` may wait for that, so
-    /// this thread must not be one of them.
-    #[allow(dead_code)]
-    pub fn in_scope<'a, T>(&self, work: impl FnOnce(&rayon::Scope<'a>) -> T) -> T {
-        self.pool.in_place_scope(work)
-    }
-
     /// Bytes that the computation's data may take.
     pub fn budget(&self) -> u64 {
         self.memory - OVERHEAD

@@ -113,11 +113,6 @@ impl Draft {
         })
     }
 
-    #[allow(dead_code)]
-    pub fn get(&self, rank: u64, assignment: &mut [u32]) {
-        self.packed.get(rank, assignment);
-    }
-
     /// `assignment` has w entries, which may be wrong in any way.
     pub fn set(&mut self, rank: u64, assignment: &[u32], run: &Run) -> Result<()> {
         let bits = entry_bits(assignment.iter().fold(0, |all, entry| all | entry));
@@ -133,12 +128,6 @@ impl Draft {
         }
         self.packed.set(rank, assignment);
         Ok(())
-    }
-
-    pub fn finish(self, run: &Run) -> Table {
-        let mut run = run.clone();
-        (run.deadline, run.interrupted) = (None, Default::default());
-        self.into_table(&run).expect("nothing stops this run")
     }
 
     /// Holds every row to its state, so that no source of rows has to be trusted.
