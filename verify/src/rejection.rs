@@ -71,7 +71,9 @@ pub(crate) fn same<T: PartialEq + Serialize + ?Sized>(
     claimed: &T,
     found: &T,
 ) -> Result<(), Rejection> {
-    let show = |value| shorten(&serde_json::to_string(value).unwrap_or_default(), 200);
+    let json = |value| serde_json::to_string(value).unwrap_or_default();
+    // The spaces let a long value be wrapped.
+    let show = |value| shorten(&json(value).replace(',', ", "), 240);
     ensure!(
         claimed == found,
         False,

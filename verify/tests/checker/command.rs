@@ -155,6 +155,10 @@ fn every_report_and_the_help_fit_80_columns() {
     let claim = model(12, 3, "up-to").sweep(&json!({"algo": "greedy", "seed": u64::MAX}));
     desk.certify("all/true.json", &with(&claim, "/max_cost", json!(12)));
     desk.certify("bad/false.json", &with(&claim, "/function/seed", json!(1)));
+    desk.certify(
+        "bad/totals.json",
+        &with(&claim, "/histogram", json!(vec![123_456; 13])),
+    );
     for arguments in [
         "all bad",
         "all --audit 1",
