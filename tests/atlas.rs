@@ -230,6 +230,11 @@ fn the_committed_evidence_proves_what_the_docs_show() {
     let atlas = Ran::of(command.current_dir(repository("certificates")))
         .exits(0)
         .stdout;
+    let page = std::fs::read_to_string(repository("docs/atlas.md")).unwrap();
+    for w in 2..=6 {
+        let threshold = atlas.lines().find(|l| l.starts_with(&format!("| {w} | ")));
+        assert!(page.contains(threshold.unwrap()), "{threshold:?}");
+    }
     let grid = |text: &str| -> Vec<Vec<String>> {
         let rows = text.lines().filter(|line| line.starts_with("| **"));
         rows.map(|row| {
@@ -240,10 +245,7 @@ fn the_committed_evidence_proves_what_the_docs_show() {
         })
         .collect()
     };
-    let (proved, shown) = (
-        grid(&atlas),
-        grid(&std::fs::read_to_string(repository("docs/atlas.md")).unwrap()),
-    );
+    let (proved, shown) = (grid(&atlas), grid(&page));
     let cells = iproduct!(0..10, 0..10).inspect(|&(w, t)| assert_eq!(proved[w][t], shown[w][t]));
     assert!(cells.filter(|&(w, t)| !proved[w][t].contains('-')).count() >= 91);
     for (w, t, cost) in [

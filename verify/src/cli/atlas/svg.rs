@@ -10,7 +10,7 @@ const CELL_HEIGHT: usize = 32;
 /// The margins hold the title and the axes, and on the right the thresholds.
 const LEFT: usize = 58;
 const TOP: usize = 88;
-const RIGHT: usize = 320;
+const RIGHT: usize = 332;
 const LEAST_WIDTH: usize = 440;
 /// One hue, darker for a greater cost. The last shade serves all greater costs.
 const SHADES: [&str; 6] = [
