@@ -117,6 +117,43 @@ fn text_is_read_as_people_save_it() {
 }
 
 #[test]
+fn a_header_is_left_out_with_a_note() {
+    let shared = include_str!("fixtures/inputs/vectors-with-header.csv");
+    for text in [
+        shared,
+        ",0,1,2,3,4,5\n0,0,1,0,1,1,0\n1,1,0,1,0,0,1\n",
+        "0,1,2\n2,4,5\n1,3,6\n",
+        "Run 7\nTask 1,Task 2,Task 3\n2,4,5\n1,3,6\n",
+        "id,a,b,c\n7,2,4,5\n8,1,3,6\n",
+        ",a,b,c\n,2,4,5\n,1,3,6\n",
+        "# two vectors\n2 4 5\n1 3 6\n",
+    ] {
+        let ran = fed(&format!("{SMALL} --domain sets"), text).exits(0);
+        assert_eq!(ran.says("left out").stdout, "2 4 5\n1 3 6\n", "{text}");
+    }
+    for text in [
+        "{\"1\":2,\"2\":4,\"3\":5}\n{\"1\":1,\"2\":3,\"3\":6}\n",
+        r#"[{"vector":[2,4,5]},{"vector":[1,3,6]}]"#,
+        r#"{"a":{"0":2,"1":1},"b":{"0":4,"1":3},"c":{"0":5,"1":6}}"#,
+    ] {
+        assert_eq!(fed(SMALL, text).exits(0).stdout, "2 4 5\n1 3 6\n", "{text}");
+    }
+}
+
+#[test]
+fn blank_cells_are_idle_on_up_to() {
+    for (flags, text, expected) in [
+        ("", "a,b,c\n2,4,\n,,\n1,,\n", "2 4 0\n0 0 0\n1 0 0\n"),
+        ("", ",a,b,c\n5,2,4,\n6,,,\n", "2 4 0\n0 0 0\n"),
+        ("--inverse", "2,4,\n,,\n", "2 4\n[]\n"),
+    ] {
+        let ran = fed(&format!("{SMALL} --domain up-to {flags}"), text);
+        assert_eq!(ran.exits(0).stdout, expected);
+    }
+    fed(&format!("{SMALL} --domain up-to --inverse"), ",2,4\n").exits(2);
+}
+
+#[test]
 fn bad_input_names_its_line_and_cause() {
     for (flags, input, message) in [
         (
@@ -128,6 +165,15 @@ fn bad_input_names_its_line_and_cause() {
         ("", "2 4 5\nx y z\n", "line 2: entry 1 is \"x\""),
         ("", "0 1 2\n", "indices count from 1"),
         ("", "#N/A,4,5\n1,2,3\n", "entry 1 is \"#N/A\""),
+        ("", "None,None,None\n1,2,3\n", "line 1"),
+        ("", "a,b,c\noops,oops,oops\n1,2,3\n", "line 2"),
+        ("", "x,1,2\n1,2,3\n", "line 1"),
+        ("", "O10110\n111000\n", "line 1"),
+        (
+            "",
+            "[{\"a\":2,\"b\":4,\"c\":5},{\"a\":2,\"b\":4,\"c\":null}]",
+            "row 2",
+        ),
         ("", "2 4 -5\n", "entry 3 is \"-5\""),
         ("", "2 4 4.5\n", "entry 3 is \"4.5\""),
         ("", "2 4 1.000\n", "entry 3 is \"1.000\""),
@@ -186,6 +232,13 @@ fn a_failed_run_leaves_the_output_file_alone() {
         (scratch.read("images"), scratch.list(".").len()),
         ("old".into(), 2)
     );
+}
+
+#[test]
+fn a_npy_file_is_named_with_its_fix() {
+    fed(SMALL, b"\x93NUMPY\x01\x00")
+        .exits(2)
+        .says("numpy.savetxt");
 }
 
 #[test]

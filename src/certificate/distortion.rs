@@ -1,1 +1,48 @@
-//! Kind `distortion`.
+//! Kind `distortion`: from a function to its signed distortion.
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use super::{Description, Signing};
+use crate::Result;
+use crate::embedding::distortion::Distortion;
+use crate::format::{Source, Staged};
+use crate::run::Run;
+
+/// The fields of the certificate, and what a report needs beside them.
+#[derive(Serialize)]
+pub struct Distorted {
+    pub function: Description,
+    #[serde(flatten)]
+    pub distortion: Distortion,
+    /// The names of the tasks, if they have any.
+    #[serde(skip)]
+    pub names: Vec<String>,
+    #[serde(skip)]
+    pub written: Option<PathBuf>,
+}
+
+/// Measures the distortion over all pairs of vectors, and signs the result.
+pub fn measure(source: &Source, signing: &Signing, run: &Run) -> Result<Distorted> {
+    signing.probe(source.file())?;
+    let function = source.load(run)?;
+    let problem = function.problem();
+    let (description, table) = function.stage(signing.folder()?.as_deref(), run)?;
+    let destination = signing.destination(&format!("distortion-{}", description.stem(problem)))?;
+    let distortion = Distortion::of(&function, run)?;
+    if let Source::Program(program, _) = source {
+        program.confirm(problem, &distortion.shown(), run)?;
+    }
+    let result = Distorted {
+        function: description,
+        distortion,
+        names: function.names().to_vec(),
+        written: destination.as_ref().map(|to| to.path.clone()),
+    };
+    if let Some(destination) = &destination {
+        table.map(Staged::commit).transpose()?;
+        destination.write("distortion", &result)?;
+    }
+    Ok(result)
+}

@@ -1,26 +1,25 @@
 //! `distortion`.
 
 use std::fmt::{self, Write};
+use std::path::Path;
 
-use serde::Serialize;
 use serde_json::json;
 
-use crate::certificate::Description;
+use crate::certificate::distortion::{Distorted, measure};
 use crate::cli::flags::function::FunctionArgs;
 use crate::cli::flags::resources::Resources;
 use crate::cli::flags::signing::SigningArgs;
 use crate::cli::output::{Output, headline};
-use crate::cli::show::{self, counted, grouped};
-use crate::embedding::distortion::Distortion;
-use crate::format::Staged;
+use crate::cli::show::{Names, counted, grouped};
+use crate::format::{Source, shown};
 use crate::{Domain, Result, Verdict};
 
 /// Find the exact distortion of the embedding: the binary form on sets, the l1 form otherwise
 #[derive(clap::Args)]
 #[group(skip)]
 #[command(after_help = "Examples:
-  wta-verify distortion --w 4 --t 10 --algo balls-to-bins --domain sets    binary vectors with 4 ones
-  wta-verify distortion --w 4 --t 10 --algo balls-to-bins                  integer vectors that sum to 4")]
+  wta-verify distortion --w 4 --t 10 --algo balls-to-bins --domain sets
+  wta-verify distortion --w 4 --t 10 --algo balls-to-bins")]
 pub(crate) struct Args {
     #[command(flatten)]
     function: FunctionArgs,
@@ -32,55 +31,36 @@ pub(crate) struct Args {
     resources: Resources,
 }
 
-#[derive(Serialize)]
-struct Body<'a> {
-    function: &'a Description,
-    #[serde(flatten)]
-    distortion: &'a Distortion,
-}
-
 pub(super) fn run(args: Args) -> Result<Verdict> {
     let run = args.resources.start(args.output)?;
-    // Before the function is loaded, since a program can take long to answer.
-    args.signing
-        .signing()
-        .probe(args.function.table.as_deref())?;
-    let function = args.function.source(Domain::Multisets)?.load(&run)?;
-    let (description, table) = function.stage(args.signing.signing().folder()?.as_deref(), &run)?;
-    let destination = args.signing.signing().destination(&format!(
-        "distortion-{}",
-        description.stem(function.problem())
-    ))?;
-    let distortion = Distortion::of(&function, &run)?;
-    let body = Body {
-        function: &description,
-        distortion: &distortion,
-    };
-    if let Some(destination) = &destination {
-        table.map(Staged::commit).transpose()?;
-        destination.write("distortion", &body)?;
+    let source = args.function.source(Domain::Multisets)?;
+    let result = measure(&source, &args.signing.signing(), &run)?;
+    let (mut json, written) = (json!(result), result.written.as_deref());
+    json["form"] = json!(result.distortion.form());
+    json["distortion"] = json!(result.distortion.factor());
+    json["certificate"] = json!(written.map(Path::to_string_lossy));
+    if !result.names.is_empty() {
+        json["task_names"] = json!(result.names);
     }
-    let written = destination
-        .as_ref()
-        .map(|destination| destination.path.to_string_lossy());
-    let mut json = json!(body);
-    json["form"] = json!(distortion.form());
-    json["distortion"] = json!(distortion.factor());
-    json["certificate"] = json!(written);
+    if let Source::Program(program, _) = &source {
+        json["rechecks"] = json!(program.rechecks);
+        json["memoryless"] = json!("sampled");
+    }
     args.output.emit(&json, |text| {
-        describe(text, &body)?;
-        written.map_or(Ok(()), |path| writeln!(text, "\ncertificate: {path}"))
+        describe(text, &result)?;
+        if let Source::Program(program, _) = &source {
+            writeln!(text, "\n{}", program.sampled())?;
+        }
+        written.map_or(Ok(()), |path| {
+            writeln!(text, "\ncertificate: {}", shown(path))
+        })
     })?;
-    Ok(distortion.verdict)
+    Ok(result.distortion.verdict)
 }
 
-fn describe(
-    text: &mut String,
-    &Body {
-        function,
-        distortion,
-    }: &Body,
-) -> fmt::Result {
+fn describe(text: &mut String, result: &Distorted) -> fmt::Result {
+    let (function, distortion, names) =
+        (&result.function, &result.distortion, Names(&result.names));
     let finding = match (&distortion.failure, distortion.factor()) {
         (Some(_), _) => format!("{function} is not fully assigning, so it is no embedding"),
         (_, Some(factor)) => format!(
@@ -103,7 +83,7 @@ fn describe(
             "\nfirst failing state of {}:",
             grouped(distortion.failing_states)
         )?;
-        show::failure(text, failure)?;
+        names.failure(text, failure)?;
     }
     for (name, witness) in [
         ("least", &distortion.least),
@@ -113,11 +93,11 @@ fn describe(
         let moved = counted(witness.moved.into(), "coordinate");
         writeln!(
             text,
-            "\n{name} ratio {}: vectors at distance {} have images that differ in {moved}",
+            "\n{name} ratio {}: at distance {}, the images differ in {moved}",
             witness.ratio(),
             witness.distance
         )?;
-        show::pair(text, &witness.pair)?;
+        names.pair(text, &witness.pair)?;
     }
     Ok(())
 }

@@ -13,6 +13,8 @@ use crate::{Assigned, Domain, Error, Pair, Problem, Result, Verdict};
 
 const MAX_VECTORS: u64 = 1 << 21;
 const MAX_COORDINATES: u64 = 1 << 28;
+/// Coordinates compared between two looks at the clock.
+const STRIDE: usize = 1 << 22;
 
 /// The l1 distance of the vectors of two ascending lists of tasks.
 fn distance(from: &[u32], to: &[u32]) -> u32 {
@@ -108,10 +110,11 @@ impl Images {
                     let mut state = problem.states().unrank((index * block) as u64);
                     for row in rows.chunks_mut(2 * w) {
                         row[..w].copy_from_slice(&state);
-                        function.assign_into(tasks_of(&state), &mut row[w..]);
+                        function.assign_within(tasks_of(&state), &mut row[w..], run)?;
                         problem.states().advance(&mut state);
+                        run.proceed()?;
                     }
-                    run.proceed()
+                    Ok(())
                 })
         })?;
         Ok(Self { w, rows })
@@ -133,24 +136,40 @@ impl Images {
     /// The pairs whose later vector has one of these ranks, in order.
     #[inline]
     pub fn each_pair(&self, later: Range<usize>, mut visit: impl FnMut(Measured)) {
-        for to in later {
-            let (tasks, image) = self.row(to);
-            for from in 0..to {
-                let (other_tasks, other_image) = self.row(from);
-                visit(Measured {
-                    from,
-                    to,
-                    moved: cost(other_image, image),
-                    distance: distance(other_tasks, tasks),
-                });
+        later.for_each(|to| self.each_with(to, 0..to, &mut visit));
+    }
+
+    #[inline]
+    fn each_with(&self, to: usize, earlier: Range<usize>, mut visit: impl FnMut(Measured)) {
+        let (tasks, image) = self.row(to);
+        for from in earlier {
+            let (other_tasks, other_image) = self.row(from);
+            visit(Measured {
+                from,
+                to,
+                moved: cost(other_image, image),
+                distance: distance(other_tasks, tasks),
+            });
+        }
+    }
+
+    /// How many vectors are not fully assigned, and the rank of the first.
+    fn failing(&self, run: &Run) -> Result<(u64, Option<usize>)> {
+        let (mut count, mut first, mut scratch) = (0, None, Vec::new());
+        for rank in 0..self.len() {
+            run.proceed()?;
+            let (tasks, image) = self.row(rank);
+            if !is_full(tasks, image, &mut scratch) {
+                (count, first) = (count + 1, first.or(Some(rank)));
             }
         }
+        Ok((count, first))
     }
 }
 
 /// A pair of vectors that attains a ratio.
 #[derive(Debug, Serialize)]
-pub(crate) struct Witness {
+pub struct Witness {
     pub moved: u32,
     pub distance: u32,
     #[serde(flatten)]
@@ -165,7 +184,7 @@ impl Witness {
 
 /// The figures of a certificate of kind `distortion`.
 #[derive(Debug, Serialize)]
-pub(crate) struct Distortion {
+pub struct Distortion {
     #[serde(flatten)]
     pub problem: Problem,
     pub vectors: u64,
@@ -179,13 +198,17 @@ pub(crate) struct Distortion {
 
 impl Distortion {
     /// Goes over every pair, or fails with [`Error::Stopped`].
-    pub fn of(function: &Function, run: &Run) -> Result<Self> {
+    pub(crate) fn of(function: &Function, run: &Run) -> Result<Self> {
         let images = Images::new(function, run)?;
         let vectors = images.len() as u64;
-        let row = |rank| {
-            run.proceed()?;
-            let mut extremes = Extremes::default();
-            images.each_pair(rank..rank + 1, |pair| extremes.see(pair));
+        let row = |rank: usize| {
+            let (mut extremes, stride) = (Extremes::default(), STRIDE / images.w);
+            for from in (0..rank).step_by(stride) {
+                run.proceed()?;
+                images.each_with(rank, from..rank.min(from + stride), |pair| {
+                    extremes.see(pair)
+                });
+            }
             run.progress.advance(extremes.pairs);
             Ok(extremes)
         };
@@ -208,37 +231,28 @@ impl Distortion {
             )));
         }
 
-        let witness = |Measured {
-                           from,
-                           to,
-                           moved,
-                           distance,
-                       }| {
-            let pair = Pair {
-                from: function.assigned(images.tasks(from)),
-                to: function.assigned(images.tasks(to)),
-            };
-            (pair.cost() == moved)
-                .then_some(Witness {
-                    moved,
-                    distance,
-                    pair,
-                })
-                .ok_or_else(|| {
-                    Error::Internal("a witness changed when it was evaluated again".into())
-                })
+        let assigned = |rank| function.assigned_within(images.tasks(rank), run);
+        let witness = |found: Measured| {
+            let (from, to) = (assigned(found.from)?, assigned(found.to)?);
+            let (pair, moved, distance) = (Pair { from, to }, found.moved, found.distance);
+            if pair.cost() != moved {
+                return Err(Error::Internal(
+                    "a witness changed when it was evaluated again".into(),
+                ));
+            }
+            Ok(Witness {
+                moved,
+                distance,
+                pair,
+            })
         };
-        let mut scratch = Vec::new();
-        let mut failing = (0..images.len())
-            .map(|rank| images.row(rank))
-            .filter(|(tasks, image)| !is_full(tasks, image, &mut scratch))
-            .peekable();
-        let failure = failing.peek().map(|(tasks, _)| function.assigned(tasks));
+        let (failing_states, first) = images.failing(run)?;
+        let failure = first.map(assigned).transpose()?;
         Ok(Self {
             problem: function.problem(),
             vectors,
             pairs,
-            failing_states: failing.count() as u64,
+            failing_states,
             verdict: if failure.is_some() {
                 Verdict::Violated
             } else {
@@ -250,12 +264,18 @@ impl Distortion {
         })
     }
 
+    /// The answers that a report shows.
+    pub fn shown(&self) -> Vec<&Assigned> {
+        let witnesses = self.least.iter().chain(&self.greatest);
+        let ends = witnesses.flat_map(|witness| [&witness.pair.from, &witness.pair.to]);
+        ends.chain(&self.failure).collect()
+    }
+
     /// `binary` or `l1`.
     pub fn form(&self) -> &'static str {
-        if self.problem.domain() == Domain::Sets {
-            "binary"
-        } else {
-            "l1"
+        match self.problem.domain() {
+            Domain::Sets => "binary",
+            Domain::Multisets | Domain::UpTo => "l1",
         }
     }
 

@@ -107,6 +107,10 @@ fn a_blank_cell_is_an_idle_worker_on_up_to() {
         assert_eq!([&result["states"], &result["pairs"]], [6, 9]);
     }
     verify(&text, "").exits(2).says("--domain up-to");
+    let spaced = format!("Title,\n,\n{}", text.replace("\n,\n", "\n"));
+    verify(spaced, "--domain up-to")
+        .exits(2)
+        .says("the state [] is missing");
     verify(text.replace("\n,\n", "\n"), "--domain up-to")
         .exits(2)
         .says("the state [] is missing");

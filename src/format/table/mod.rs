@@ -3,7 +3,7 @@
 //! 1. A line is a row, or it is blank, a comment, a title or the header. Titles and the header come
 //!    before the rows, and whatever has the shape of a row is held to be one ([`header`]).
 //! 2. A column is a worker, a part of the state, a margin, or left out ([`layout`], [`state`]). The
-//!    first lines decide which ([`column`]), and every row is then held to that ([`rows`]).
+//!    first lines decide which ([`column`]), and every row is then held to that ([`row`]).
 //! 3. A row's state is in its state columns. Without any, it is the tasks that the workers hold.
 //! 4. The states together show t and the domain ([`census`]), and each has one answer ([`fill`]).
 //! 5. A note says what was left out or inferred. What can be read in two ways that lead to different
@@ -16,7 +16,9 @@ mod column;
 mod fill;
 mod header;
 mod layout;
+mod row;
 mod rows;
+mod shape;
 
 mod state;
 #[cfg(test)]
@@ -55,7 +57,7 @@ pub(crate) struct Loaded {
 
 /// Reads the file at `path`, or standard input for `-`.
 pub(crate) fn read(path: &Path, hints: Hints, run: &Run) -> Result<Loaded> {
-    let mut loaded = text::read_file(path, run, |input| parse(input, &hints, run))?;
+    let mut loaded = text::read_file(path, ": ", run, |input| parse(input, &hints, run))?;
     for note in &mut loaded.notes {
         *note = format!("{}: {note}", Input::name(path));
     }

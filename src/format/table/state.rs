@@ -161,7 +161,12 @@ impl Tasks<'_> {
             {
                 Some((_, Role::State)) if varies => {}
                 Some((_, Role::LikeState)) if varies && held > 0.3 && found.is_empty() => {}
-                Some((_, Role::Index)) if self.w == 1 => continue,
+                _ if group
+                    .iter()
+                    .any(|one| one.role == Role::Index && one.is_index) =>
+                {
+                    continue;
+                }
                 _ => {
                     let is_guess = held > 0.9 && distinct > 0.75;
                     guess = guess.or(is_guess.then_some(StateColumns { is_guess, ..state }));

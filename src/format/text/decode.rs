@@ -130,7 +130,11 @@ struct LineEnds<R>(R, bool);
 
 impl<R: Read> Read for LineEnds<R> {
     fn read(&mut self, text: &mut [u8]) -> io::Result<usize> {
-        let (length, after_cr) = (self.0.read(text)?, &mut self.1);
+        let (mut length, after_cr) = (self.0.read(text)?, &mut self.1);
+        // The decoder hands over its first three bytes alone, which is too little for a first look.
+        if (1..4).contains(&length) && !text[..length].contains(&b'\n') {
+            length += self.0.read(&mut text[length..])?;
+        }
         if length == 0 || !*after_cr && memchr::memchr(b'\r', &text[..length]).is_none() {
             return Ok(length);
         }

@@ -249,17 +249,19 @@ impl LeftOut {
     }
 }
 
-/// Runs `read` on the file at `path`, or on standard input for `-`, and names the file in its errors.
+/// Runs `read` on the file at `path`, or on standard input for `-`, and names the file in its errors,
+/// followed by `join`.
 pub(crate) fn read_file<T>(
     path: &Path,
+    join: &str,
     run: &Run,
     read: impl FnOnce(Input) -> Result<T>,
 ) -> Result<T> {
     let result = read(Input::open(path, run)?);
     run.progress.end();
     result.map_err(|error| match error {
-        Error::Input(text) => Error::Input(format!("{}: {text}", Input::name(path))),
-        Error::Limit(text) => Error::Limit(format!("{}: {text}", Input::name(path))),
+        Error::Input(text) => Error::Input(format!("{}{join}{text}", Input::name(path))),
+        Error::Limit(text) => Error::Limit(format!("{}{join}{text}", Input::name(path))),
         Error::Io { source, .. } => Error::io("read", path)(source),
         error => error,
     })
@@ -275,7 +277,7 @@ pub(crate) fn each_line(
     visit: &mut dyn FnMut(Place, &[&str]) -> Result<()>,
 ) -> Result<()> {
     let is_entry = |cell: &str| is_entry(bare(cell));
-    let note = read_file(path, run, |input| {
+    let note = read_file(path, ": ", run, |input| {
         let mut text = Text::new(input, skip_lines, [&|_| false, &is_entry], run)?;
         let (is_json, mut comments) = (text.next.is_json, LeftOut::default());
         while let Some(chunk) = text.next_chunk()? {

@@ -1,27 +1,27 @@
 //! Sparse vectors in files. In memory a vector is always its state, so nothing here grows with t.
 
-mod line;
+mod entries;
 mod packed;
 mod text;
 mod write;
 
-use std::io::BufRead;
+use std::io::{BufRead, BufReader, Read};
 
-use text::Text;
 pub(crate) use write::{write_list, write_vector};
 
+use super::text::{CHUNK, Json, decode, is_json, unreadable};
 use crate::{Problem, Result};
 
 /// How a vector is written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Format {
-    /// The positions of its entries, from 1, each as often as its value: 2 4 5
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// `2 4 5`
     Indices,
-    /// Its t entries: 0 1 0 1 1 0
+    /// `0 1 0 1 1 0`
     Counts,
-    /// A string of t bits: 010110
+    /// `010110`
     Bits,
-    /// Raw bytes, highest bit first, as numpy.packbits writes a row
+    /// Eight entries a byte.
     Packed,
 }
 
@@ -36,40 +36,46 @@ pub(crate) enum Content {
 
 /// A state, or an image, and where it stood.
 #[derive(Debug)]
-pub(crate) struct Record {
+pub(crate) struct Vector {
     /// Such as `line 3`.
     pub place: String,
     pub numbers: Vec<u32>,
 }
 
-/// What reading has to say besides its records.
+/// What reading has to say besides its vectors.
 pub(crate) type Notes<'a> = &'a dyn Fn(&str);
 
-/// The records of `input`, read as they are asked for. Stop at the first error.
-pub(crate) fn read<'a>(
-    input: impl BufRead + 'a,
+/// Hands `visit` each vector of `input` as soon as it is read, for as long as that returns true.
+pub(crate) fn read(
+    input: impl Read,
     problem: Problem,
     content: Content,
-    note: Notes<'a>,
-) -> Box<dyn Iterator<Item = Result<Record>> + 'a> {
+    longest: usize,
+    note: Notes,
+    mut visit: impl FnMut(Vector) -> bool,
+) -> Result<()> {
     if content == Content::Vectors(Some(Format::Packed)) {
-        return Box::new(packed::read(input, problem));
+        return packed::read(BufReader::with_capacity(CHUNK, input), problem, visit);
     }
-    let decoded = encoding_rs_io::DecodeReaderBytesBuilder::new()
-        .strip_bom(true)
-        .utf8_passthru(true)
-        .build(input);
-    let mut text = Text::new(
-        std::io::BufReader::with_capacity(1 << 16, decoded),
-        problem,
-        content,
-        note,
-    );
-    Box::new(std::iter::from_fn(move || text.next().transpose()))
-}
-
-fn unreadable(cause: std::io::Error) -> crate::Error {
-    cause
-        .downcast()
-        .unwrap_or_else(|cause| crate::Error::Input(format!("it cannot be read: {cause}")))
+    let mut input = BufReader::with_capacity(CHUNK, decode(input)?);
+    // Arrays are read as they stand, so that a vector may be of any length.
+    let start = input.fill_buf().map_err(unreadable)?;
+    let after = |mark| {
+        start
+            .splitn(2, move |&byte| byte == mark)
+            .nth(1)
+            .and_then(|rest| rest.trim_ascii_start().first())
+    };
+    let is_objects = is_json(start)
+        && match start.trim_ascii_start()[0] {
+            b'[' => after(b'[') == Some(&b'{'),
+            _ => after(b':') != Some(&b'['),
+        };
+    let input: Box<dyn BufRead> = match is_objects {
+        true => Box::new(BufReader::new(Json::new(input, longest))),
+        false => Box::new(input),
+    };
+    let mut reader = text::Reader::new(input, is_objects, problem, content, note);
+    while reader.next()?.is_some_and(&mut visit) {}
+    Ok(())
 }

@@ -4,7 +4,8 @@ use std::io::{self, BufRead, Write};
 
 use bitvec::prelude::*;
 
-use super::{Record, unreadable};
+use super::Vector;
+use crate::format::text::unreadable;
 use crate::{Error, Problem, Result};
 
 const BLOCK_BYTES: u64 = 1 << 16;
@@ -16,15 +17,19 @@ fn vector_bytes(problem: Problem) -> u64 {
 pub(super) fn read(
     mut input: impl BufRead,
     problem: Problem,
-) -> impl Iterator<Item = Result<Record>> {
-    (1u64..).map_while(move |number| {
+    mut visit: impl FnMut(Vector) -> bool,
+) -> Result<()> {
+    for number in 1u64.. {
         let place = format!("vector {number}");
-        match read_one(&mut input, problem) {
-            Ok(tasks) => tasks.map(|numbers| Ok(Record { place, numbers })),
-            Err(Error::Input(why)) => Some(Err(Error::Input(format!("{place}: {why}")))),
-            Err(other) => Some(Err(other)),
+        let numbers = match read_one(&mut input, problem) {
+            Err(Error::Input(why)) => return Err(Error::Input(format!("{place}: {why}"))),
+            read => read?,
+        };
+        if !numbers.is_some_and(|numbers| visit(Vector { place, numbers })) {
+            break;
         }
-    })
+    }
+    Ok(())
 }
 
 fn read_one(input: &mut impl BufRead, problem: Problem) -> Result<Option<Vec<u32>>> {

@@ -4,8 +4,9 @@ use std::io::BufRead;
 
 use itertools::Itertools;
 
-use super::line::Line;
-use super::{Content, Format, Notes, Record, unreadable};
+use super::entries::Entries;
+use super::{Content, Format, Notes, Vector};
+use crate::format::text::{LeftOut, Place, unreadable};
 use crate::{Error, Problem, Result};
 
 const TEXT_FORMATS: [(Format, &str); 3] = [
@@ -16,31 +17,14 @@ const TEXT_FORMATS: [(Format, &str); 3] = [
 
 /// 0xC2 0xA0 is a no-break space in UTF-8, and 0xA0 alone is one in Windows-1252.
 fn ends_a_word(byte: u8) -> bool {
-    matches!(
-        byte,
-        b' ' | b'\t'
-            | b','
-            | b';'
-            | b'"'
-            | b'\''
-            | b'\r'
-            | b'\n'
-            | b'`'
-            | b'#'
-            | b'['
-            | b']'
-            | b'{'
-            | b'}'
-            | 0xC2
-            | 0xA0
-    )
+    !byte.is_ascii_digit() && b" \t,;\"'\n`#[]{}\xC2\xA0".contains(&byte)
 }
 
 /// Where the reading is.
 #[derive(Default)]
 struct Cursor {
     line_ends: u64,
-    after_return: bool,
+    comments: LeftOut,
     in_comment: bool,
     /// Whether the last byte opened the comment.
     after_hash: bool,
@@ -52,8 +36,7 @@ struct Cursor {
 
 impl Cursor {
     /// Takes a word, or a piece of one.
-    fn word(&mut self, bytes: &[u8], line: &mut Line) {
-        self.after_return = false;
+    fn word(&mut self, bytes: &[u8], line: &mut Entries) {
         // #N/A and #DIV/0! are a spreadsheet's broken cells, and must not hide their row.
         if std::mem::take(&mut self.after_hash) && bytes[0].is_ascii_uppercase() {
             self.in_comment = false;
@@ -64,18 +47,26 @@ impl Cursor {
         }
     }
 
-    /// Takes a byte that ends a word, and says whether it also ends the vector.
-    fn step(&mut self, byte: u8, line: &Line) -> Result<bool, &'static str> {
-        let new_line = byte == b'\r' || (byte == b'\n' && !self.after_return);
-        self.after_return = byte == b'\r';
+    /// Takes a byte that ends a word, and says whether it also ends the vector. A line of `idle`
+    /// delimiters and nothing else is the empty vector.
+    fn step(
+        &mut self,
+        byte: u8,
+        line: &mut Entries,
+        idle: Option<u64>,
+    ) -> Result<bool, &'static str> {
+        let new_line = byte == b'\n';
         self.line_ends += u64::from(new_line);
+        if new_line && self.in_comment && line.is_empty() {
+            self.comments.add(self.line_ends);
+        }
         self.after_hash = byte == b'#' && !self.in_comment;
         self.in_comment = !new_line && (self.in_comment || byte == b'#');
         Ok(match byte {
             _ if self.in_comment => false,
-            b'[' if line.numeric => return Err("a bracket opens in the middle of a vector"),
+            b'[' if line.values > 0 => return Err("a bracket opens in the middle of a vector"),
             b'[' => {
-                (self.depth, self.in_vector) = (self.depth + 1, true);
+                (self.depth, self.in_vector, line.delimiters) = (self.depth + 1, true, 0);
                 // What came before, such as the key of a JSON object, is not part of the vector.
                 !line.is_empty()
             }
@@ -86,64 +77,120 @@ impl Cursor {
                     .ok_or("a bracket closes that was never opened")?;
                 std::mem::take(&mut self.in_vector) || !line.is_empty()
             }
-            _ => new_line && self.depth == 0 && !line.is_empty(),
+            b',' | b';' | b'\t' => {
+                line.delimiters = line.delimiters.wrapping_add(1);
+                false
+            }
+            b'\n' if self.depth == 0 && line.is_empty() => {
+                let is_vector = idle == Some(line.delimiters);
+                line.delimiters = if is_vector { line.delimiters } else { 0 };
+                is_vector
+            }
+            _ => new_line && self.depth == 0,
         })
     }
 }
 
-pub(super) struct Text<'a, R> {
+pub(super) struct Reader<'a, R> {
     input: R,
     problem: Problem,
     content: Content,
     note: Notes<'a>,
+    /// Whether the text stands for JSON objects, whose keys are its first line.
+    is_json: bool,
     cursor: Cursor,
     begun: bool,
-    /// The first line that was passed over as a heading.
-    heading: Option<u64>,
+    headings: LeftOut,
+    has_index: bool,
+    /// Why the numbers that were taken for a header are no vector.
+    numbered: Option<String>,
 }
 
-impl<'a, R: BufRead> Text<'a, R> {
-    pub fn new(input: R, problem: Problem, content: Content, note: Notes<'a>) -> Self {
+impl<'a, R: BufRead> Reader<'a, R> {
+    pub fn new(
+        input: R,
+        is_json: bool,
+        problem: Problem,
+        content: Content,
+        note: Notes<'a>,
+    ) -> Self {
+        let (cursor, begun, headings, has_index, numbered) = Default::default();
         Self {
             input,
             problem,
             content,
             note,
-            cursor: Cursor::default(),
-            begun: false,
-            heading: None,
+            is_json,
+            cursor,
+            begun,
+            headings,
+            has_index,
+            numbered,
         }
     }
 
-    pub fn next(&mut self) -> Result<Option<Record>> {
+    pub fn next(&mut self) -> Result<Option<Vector>> {
+        let (problem, is_json) = (self.problem, self.is_json);
         while let Some((number, line)) = self.line()? {
-            if !self.begun && !line.numeric && !line.is_empty() {
-                self.heading.get_or_insert(number);
-                continue;
+            let place = Place {
+                is_json,
+                number: number - u64::from(is_json),
+            };
+            let is_keys = place.number == 0;
+            let is_heading = is_keys || !self.begun && !is_json && line.is_heading(problem);
+            let is_numbered =
+                !self.begun && !is_json && !self.has_index && line.numbers_columns(problem);
+
+            let read = if is_heading {
+                Err(String::new())
+            } else {
+                self.interpret(&line)
+            };
+            match read {
+                Ok(numbers) => {
+                    let headings =
+                        std::mem::take(&mut self.headings).note("a title or a header", false);
+                    headings.iter().for_each(|note| (self.note)(note));
+                    if is_numbered {
+                        (self.note)(&format!("{place} is taken for a vector, not for a header"));
+                    }
+                    self.begun = true;
+                    let place = place.to_string();
+                    return Ok(Some(Vector { place, numbers }));
+                }
+                Err(_) if is_heading || is_numbered && self.numbered.is_none() => {
+                    self.has_index = line.heads_index(problem)
+                        || is_keys && line.words == 1 && line.delimiters == 1;
+                    if self.has_index {
+                        (self.note)("the first column is left out, as an index");
+                    }
+                    if !is_keys {
+                        self.headings.add(number);
+                    }
+                    self.numbered = is_numbered.then(|| self.interpret(&line).err()).flatten();
+                }
+                Err(why) => return Err(Error::Input(format!("{place}: {why}"))),
             }
-            let place = format!("line {number}");
-            let numbers = self
-                .interpret(&line)
-                .map_err(|why| Error::Input(format!("{place}: {why}")))?;
-            if let Some(heading) = self.heading.take() {
-                (self.note)(&format!(
-                    "the text from line {heading} to the first vector has no number, and is skipped as a heading"
-                ));
-            }
-            self.begun = true;
-            return Ok(Some(Record { place, numbers }));
         }
-        match self.heading {
-            Some(heading) => Err(Error::Input(format!(
-                "line {heading}: there is text, but no number; UTF-16 needs a byte-order mark, and raw bits need --format packed"
-            ))),
+        let comments = self.cursor.comments.note("a comment", is_json);
+        comments.iter().for_each(|note| (self.note)(note));
+        let why = self
+            .numbered
+            .take()
+            .unwrap_or("there is text, but no number; raw bits need --format packed".into());
+        match self.headings.first() {
+            Some(heading) => Err(Error::Input(format!("line {heading}: {why}"))),
             None => Ok(None),
         }
     }
 
     /// The next vector's text, and the number of the line where it starts.
-    fn line(&mut self) -> Result<Option<(u64, Line)>> {
-        let (mut line, mut start) = (Line::new(self.problem), 0);
+    fn line(&mut self) -> Result<Option<(u64, Entries)>> {
+        let (mut line, mut start) = (Entries::new(self.problem), 0);
+        line.skips_index = self.has_index;
+        let is_listed = self.content != Content::Vectors(Some(Format::Counts));
+        let idle = (self.problem.domain().has_idle() && is_listed && self.problem.w() > 1)
+            .then(|| u64::from(self.problem.w()) - 1);
         loop {
             let buffer = self.input.fill_buf().map_err(unreadable)?;
             let at_fault = |cursor: &Cursor, why| {
@@ -171,7 +218,7 @@ impl<'a, R: BufRead> Text<'a, R> {
                     line.end_word();
                     ended = self
                         .cursor
-                        .step(buffer[used], &line)
+                        .step(buffer[used], &mut line, idle)
                         .map_err(|why| at_fault(&self.cursor, why))?;
                 }
                 used += word.max(1);
@@ -183,7 +230,7 @@ impl<'a, R: BufRead> Text<'a, R> {
         }
     }
 
-    fn interpret(&mut self, line: &Line) -> Result<Vec<u32>, String> {
+    fn interpret(&mut self, line: &Entries) -> Result<Vec<u32>, String> {
         match self.content {
             Content::Images => line.image(self.problem),
             Content::Vectors(Some(format)) => line.vector(format, self.problem),

@@ -1,18 +1,30 @@
 //! One line of text, kept in just enough detail to be read in any format.
 
 use super::Format;
-use crate::{Domain, Problem};
+use crate::Problem;
+use crate::format::text::Cell;
 
 /// Longer than any number, and enough of a wrong word to show.
 const KEPT_BYTES: usize = 40;
 
 /// Lists stop growing one entry past w, since the line is then wrong in that format anyway.
 #[derive(Default)]
-pub(super) struct Line {
+pub(super) struct Entries {
     limit: usize,
     pub words: u64,
-    /// Whether any word is a number, in range or not.
-    pub numeric: bool,
+    /// How many words are numbers, in range or not, or stand where one failed to appear.
+    pub values: u64,
+    /// Commas, semicolons and tabs so far, and whether one of them left a blank cell before a word.
+    pub delimiters: u64,
+    has_gap: bool,
+    /// The first word if it is no number, and whether another differs from it.
+    label: Option<Vec<u8>>,
+    is_varied: bool,
+    /// The first number, if the numbers so far count up from it.
+    counts_from: Option<u64>,
+    /// Whether the first cell is blank; and whether it is an index, which is left out.
+    starts_blank: bool,
+    pub skips_index: bool,
     /// The start of the word being read, and its whole length.
     word: Vec<u8>,
     length: u64,
@@ -45,7 +57,7 @@ fn whole_number(word: &[u8]) -> Option<u32> {
         .or_else(|| real().filter(|_| !grouped).map(|real| real as u32))
 }
 
-impl Line {
+impl Entries {
     pub fn new(problem: Problem) -> Self {
         Self {
             limit: problem.workers() + 1,
@@ -78,17 +90,36 @@ impl Line {
         if self.length == 0 {
             return;
         }
+        if std::mem::take(&mut self.skips_index) && self.delimiters == 0 {
+            let limit = self.limit;
+            // The delimiter that follows is the index's own.
+            *self = Self {
+                limit,
+                delimiters: u64::MAX,
+                ..Self::default()
+            };
+            return;
+        }
         self.words += 1;
         if self.words == 1 {
-            self.bits = self.length;
+            (self.bits, self.starts_blank) = (self.length, self.delimiters.wrapping_add(1) > 1);
         }
+        self.has_gap |= self.delimiters.wrapping_add(1) > self.words;
         let whole = self.length < KEPT_BYTES as u64;
-        self.numeric |= self
-            .word
-            .iter()
-            .find(|byte| !b"+-.".contains(byte))
-            .is_some_and(u8::is_ascii_digit);
-        if let Some(number) = whole_number(&self.word).filter(|_| whole) {
+        let number = whole_number(&self.word).filter(|_| whole);
+        let first_digit = self.word.iter().find(|byte| !b"+-.".contains(byte));
+        if first_digit.is_some_and(u8::is_ascii_digit)
+            || Cell::of(&String::from_utf8_lossy(&self.word)).is_value()
+        {
+            let from = number.and_then(|number| u64::from(number).checked_sub(self.values));
+            self.counts_from = from
+                .filter(|&from| from <= 1 && (self.values == 0 || Some(from) == self.counts_from));
+            self.values += 1;
+        } else if self.words == 1 {
+            self.label = Some(self.word.clone());
+        }
+        self.is_varied |= self.label.as_ref() != Some(&self.word);
+        if let Some(number) = number {
             if self.numbers.len() < self.limit {
                 self.numbers.push(number);
             }
@@ -112,14 +143,41 @@ impl Line {
         self.length = 0;
     }
 
+    /// Whether this is a header over an index, as pandas writes.
+    pub fn heads_index(&self, problem: Problem) -> bool {
+        let is_index =
+            |label: &Vec<u8>| [&b"id"[..], b"index"].contains(&&label.to_ascii_lowercase()[..]);
+        let is_named = self.label.as_ref().is_some_and(is_index);
+        let columns = [problem.w(), problem.t()].map(u64::from);
+        (is_named || self.starts_blank) && columns.contains(&(self.words - u64::from(is_named)))
+    }
+
+    /// Whether the numbers are all that there is, and could be the names of the columns.
+    pub fn numbers_columns(&self, problem: Problem) -> bool {
+        let is_w = self.words == u64::from(problem.w()) && self.counts_from == Some(0);
+        let is_wide = self.words == u64::from(problem.t()) || is_w;
+        self.counts_from.is_some() && self.values == self.words && self.words > 1 && is_wide
+    }
+
+    /// Whether this is words above the vectors. What has the shape of a vector is not, even if it is none.
+    pub fn is_heading(&self, problem: Problem) -> bool {
+        let (w, t) = (u64::from(problem.w()), u64::from(problem.t()));
+        let is_shaped =
+            [w, t].contains(&self.words) || problem.domain().has_idle() && self.words < w;
+        // As in `Task 1,Task 2` and `id,0,1`.
+        let is_numbered = self.counts_from.is_some()
+            && (self.words == 2 * self.values && self.values > 1 || self.heads_index(problem));
+        let is_words = self.values == 0 && (self.is_varied || self.words == 1);
+        let is_bits = self.words == 1 && self.bits == t && self.ones.len() > 1;
+        self.label.is_some() && !is_bits && (is_words || is_numbered || !is_shaped)
+    }
+
     /// The state that the line is in a text format, or why it is none.
     pub fn vector(&self, format: Format, problem: Problem) -> Result<Vec<u32>, String> {
         let (w, t) = (u64::from(problem.w()), u64::from(problem.t()));
-        let sized = |size: u64, what: &str| match problem.domain() {
-            Domain::UpTo if size > w => Err(format!("{what} more than w = {w}")),
-            Domain::Sets | Domain::Multisets if size != w => {
-                Err(format!("{what} {size}, and w is {w}"))
-            }
+        let sized = |size: u64, what: &str| match problem.domain().has_idle() {
+            true if size > w => Err(format!("{what} more than w = {w}")),
+            false if size != w => Err(format!("{what} {size}, and w is {w}")),
             _ => Ok(()),
         };
         let tasks = match (format, &self.fault) {
@@ -169,25 +227,26 @@ impl Line {
         if let Some(fault) = &self.fault {
             return Err(fault.clone());
         }
-        if self.words != u64::from(problem.w()) {
+        let (w, has_idle) = (problem.workers(), problem.domain().has_idle());
+        let mut numbers = self.numbers.clone();
+        // Blank cells at the end are idle workers.
+        if has_idle
+            && !self.has_gap
+            && self.delimiters.wrapping_add(1) == w as u64
+            && numbers.len() < w
+        {
+            numbers.resize(w, 0);
+        } else if self.words != w as u64 {
             return Err(format!(
-                "the number of coordinates is {}, and w is {}",
-                self.words,
-                problem.w()
+                "the number of coordinates is {}, and w is {w}",
+                self.words
             ));
         }
-        let idle = if problem.domain() == Domain::UpTo {
-            self.numbers
-                .iter()
-                .rev()
-                .take_while(|&&task| task == 0)
-                .count()
-        } else {
-            0
-        };
+        let is_idle = |task: &&u32| has_idle && **task == 0;
+        let busy = w - numbers.iter().rev().take_while(is_idle).count();
         problem
-            .state(&self.numbers[..self.numbers.len() - idle])
+            .state(&numbers[..busy])
             .map_err(|why| why.to_string())?;
-        Ok(self.numbers.clone())
+        Ok(numbers)
     }
 }
