@@ -6,6 +6,7 @@ use super::column::{self, Column, Role};
 use super::state::{SETTLE, StateColumns, Tasks, spell};
 use super::{Hints, header};
 use crate::format::text::{Cell, Line, Place, Sample, quoted, words};
+use crate::run::Run;
 use crate::{Domain, Error, Result};
 
 pub(super) const NO_ROWS: &str = "there is no row of numbers, and no table of names; a table has a header such as worker1,worker2 and a line for each state, with the task of each worker";
@@ -59,7 +60,12 @@ impl Layout {
         Error::Input(self.cause.clone().unwrap_or(fault + &self.advice))
     }
 
-    pub fn find(sample: &Sample, hints: &Hints, notes: &mut Vec<String>) -> Result<Self> {
+    pub fn find(
+        sample: &Sample,
+        hints: &Hints,
+        notes: &mut Vec<String>,
+        run: &Run,
+    ) -> Result<Self> {
         let (header, first) = header::find(&sample.lines, &sample.comments);
         let (above, rows) = sample.lines.split_at(first);
         let row = rows.first().ok_or(Error::Input(NO_ROWS.into()))?;
@@ -84,7 +90,9 @@ impl Layout {
             ..Self::default()
         };
         labels.resize(labels.len().max(row.cells.len()), "");
-        let columns = labels.into_iter().enumerate().map(column).collect_vec();
+        let labels = labels.into_iter().enumerate();
+        let columns = labels.map(|label| run.proceed().map(|()| column(label)));
+        let columns: Vec<_> = columns.collect::<Result<_>>()?;
         layout.assign(&columns, rows, sample.is_whole, hints, notes)?;
 
         let (first, w) = (layout.place(row.number), layout.w);

@@ -75,7 +75,7 @@ fn parse(input: impl Read + Send, hints: &Hints, run: &Run) -> Result<Loaded> {
         Vec::new(),
     );
     let first = text.next_chunk()?.unwrap_or_default();
-    let layout = Layout::find(&text.sample(&first)?, hints, &mut notes)?;
+    let layout = Layout::find(&text.sample(&first)?, hints, &mut notes, run)?;
     let rows = Rows::read(first, text, &layout, &mut notes, run)?;
 
     let mut table = if let Some(table) = rows.by_position(hints)? {

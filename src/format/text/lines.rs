@@ -109,7 +109,13 @@ pub(super) fn delimiter(
         let (mut names, mut rows, mut even, mut cells) = (0, 0u32, true, Vec::new());
         let (mut width, mut lines, mut last_two) = (0, 0, [false; 2]);
         let is_read = |line: &&str| !is_comment(line) && !bare(line).is_empty();
-        for line in text.lines().filter(is_read).take(super::SAMPLE_LINES) {
+        // Very wide lines show their delimiter at once, and take long to cut.
+        let most = if text.len() > 1 << 20 {
+            4
+        } else {
+            super::SAMPLE_LINES
+        };
+        for line in text.lines().filter(is_read).take(most) {
             cut(line, delimiter, &mut cells);
             let (is_cut, filled) = (
                 cells.len() > 1,

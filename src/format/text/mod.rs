@@ -131,6 +131,7 @@ impl<'a> Text<'a> {
                     lines + 1
                 )));
             }
+            run.proceed()?;
             text.delimiter = lines::delimiter(&start, is_name, is_entry);
         }
         run.proceed().map(|()| text)
@@ -138,18 +139,22 @@ impl<'a> Text<'a> {
 
     /// `first` is the only chunk that was handed out so far.
     pub fn sample<'c>(&self, first: &'c Chunk) -> Result<Sample<'c>> {
-        let mut sample = Sample::default();
+        let (mut sample, mut cells, mut is_cut) = (Sample::default(), 0, false);
         first.each(|line| {
             let Sample {
                 lines, comments, ..
             } = &mut sample;
             let kept = if line.is_comment { comments } else { lines };
-            if kept.len() < SAMPLE_LINES && line.filled().next().is_some() {
+            cells += line.cells.len();
+            // Of very wide lines, a header and two rows must do.
+            if kept.len() == SAMPLE_LINES || kept.len() >= 3 && cells > 1 << 20 {
+                is_cut |= !line.is_comment;
+            } else if line.filled().next().is_some() {
                 kept.push(line.clone());
             }
             Ok(())
         })?;
-        sample.is_whole = self.has_ended() && sample.lines.len() < SAMPLE_LINES;
+        sample.is_whole = self.has_ended() && !is_cut;
         sample.is_json = self.next.is_json;
         Ok(sample)
     }
@@ -268,7 +273,7 @@ pub(crate) fn read_file<T>(
 }
 
 /// Hands `visit` the bare cells of every line that is not blank or a comment.
-#[allow(dead_code)]
+
 pub(crate) fn each_line(
     path: &Path,
     skip_lines: u64,
