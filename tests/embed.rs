@@ -167,6 +167,7 @@ fn bad_input_names_its_line_and_cause() {
         ("", "#N/A,4,5\n1,2,3\n", "entry 1 is \"#N/A\""),
         ("", "None,None,None\n1,2,3\n", "line 1"),
         ("", "a,b,c\noops,oops,oops\n1,2,3\n", "line 2"),
+        ("", "a,b,c\nabout 2,4,5\n1,2,3\n", "line 2"),
         ("", "x,1,2\n1,2,3\n", "line 1"),
         ("", "O10110\n111000\n", "line 1"),
         (

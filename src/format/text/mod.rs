@@ -273,7 +273,6 @@ pub(crate) fn read_file<T>(
 }
 
 /// Hands `visit` the bare cells of every line that is not blank or a comment.
-
 pub(crate) fn each_line(
     path: &Path,
     skip_lines: u64,

@@ -162,8 +162,10 @@ impl Entries {
     /// Whether this is words above the vectors. What has the shape of a vector is not, even if it is none.
     pub fn is_heading(&self, problem: Problem) -> bool {
         let (w, t) = (u64::from(problem.w()), u64::from(problem.t()));
-        let is_shaped =
-            [w, t].contains(&self.words) || problem.domain().has_idle() && self.words < w;
+        let is_mostly_numbers = self.values == w || 2 * self.values > self.words;
+        let is_shaped = is_mostly_numbers
+            || [w, t].contains(&self.words)
+            || problem.domain().has_idle() && self.words < w;
         // As in `Task 1,Task 2` and `id,0,1`.
         let is_numbered = self.counts_from.is_some()
             && (self.words == 2 * self.values && self.values > 1 || self.heads_index(problem));
