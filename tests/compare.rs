@@ -75,7 +75,7 @@ fn tables_and_programs_stand_beside_constructions() {
     scratch
         .run("compare --table f.csv --out ./f.csv")
         .exits(2)
-        .says("would overwrite");
+        .says("it is being read");
 }
 
 #[test]
@@ -149,7 +149,7 @@ fn a_function_that_moves_nobody_by_failing_gets_no_cost() {
                 "sed 's/.*/0 0/'",
             )
             .exits(1)
-            .says("  not fully assigning");
+            .says("^ not fully assigning");
         assert!(
             scratch
                 .read("a.csv")
@@ -174,7 +174,55 @@ fn names_stay_text() {
         "{}",
         ran.stdout
     );
-    assert!(scratch.read("a.svg").contains("=1+1,&quot;&lt;b&gt;&amp; "));
+    assert!(scratch.read("a.svg").contains("=1+1,&quot;&lt;b&gt;&amp;\\u{1b}"));
+    let table = scratch.run(&format!("compare --table {name}")).exits(0).stdout;
+    assert!(table.contains("<b>&\\u{1b}") && !table.contains('\u{1B}'), "{table}");
+}
+
+#[test]
+fn the_table_fits_80_columns() {
+    let (scratch, long) = (Scratch::new(), format!("cat # {}", "long ".repeat(30)));
+    for flags in [
+        "--w 3 --t 4 --algo random-permutation,balls-to-bins --bins 2 --seeds 0..3",
+        "--w 2000 --t 4294967295 --algo sorted,random-permutation --sample 1 --seeds 4294967296",
+    ] {
+        let ran = scratch.exec(&format!("compare {flags}"), &long);
+        let ran = ran.says("random-permutation").says("memorylessness was sampled");
+        for line in ran.stdout.lines() {
+            assert!(line.chars().count() <= 80, "{}", ran.stdout);
+        }
+    }
+}
+
+#[test]
+fn every_construction_is_compared_unless_some_are_named() {
+    let rows = rows(&Scratch::new(), "--w 3 --t 4 --seeds 0..2", 0);
+    let seeds = rows.iter().map(|row| json!([row["function"], row["seeds"]]));
+    assert_eq!(
+        Value::from_iter(seeds),
+        json!([["sorted", 1], ["random-permutation", 3], ["balls-to-bins", 3], ["disperser", 1], ["greedy", 3]])
+    );
+}
+
+#[test]
+fn a_flag_with_no_effect_gets_a_warning() {
+    let scratch = Scratch::new();
+    scratch.write("f.csv", "1,1\n1,2\n2,2\n");
+    for (flags, warning) in [
+        ("--w 2 --t 2 --algo sorted --seeds 1..3", "--seeds has no"),
+        ("--w 2..4 --t 2 --table f.csv", "--w and --t have no"),
+    ] {
+        let ran = scratch.run(&format!("compare {flags}")).exits(0);
+        ran.says(&format!("warning: {warning} effect"));
+    }
+}
+
+#[test]
+fn a_stop_ends_a_single_long_evaluation() {
+    // Left to finish, each of these states would take most of an hour.
+    Scratch::new()
+        .run("compare --w 1048576 --t 4w --sample 10 --algo random-permutation --time-limit 2")
+        .exits(3);
 }
 
 #[test]

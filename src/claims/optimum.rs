@@ -131,13 +131,15 @@ pub(super) fn suffices(scope: &Scope, cost: u32, range: Range) -> Result<Cases> 
 
 /// A proof that does not check refutes nothing, so it is an error.
 pub(super) fn four_forced(scope: &Scope, proof: &[u8]) -> Result<Cases> {
-    let run = scope.run;
-    run.require(PROOF_MEMORY, "the row cost-four-forced")?;
+    let mut cases = scope.cases();
+    if let Err(refusal) = scope.run.require(PROOF_MEMORY, "Checking the proof") {
+        cases.note = Some(format!("{refusal}."));
+        return Ok(cases);
+    }
     let question = optimum::question(Problem::new(5, 8, Domain::Sets)?, None, 3);
     Formula::new(&question)
         .and_then(|formula| check_compressed(&formula, proof))
         .map_err(|fault| Error::Internal(format!("the proof of s(5, 8) >= 4 fails: {fault}")))?;
-    let mut cases = scope.cases();
     cases.count = 1;
     Ok(cases)
 }

@@ -14,6 +14,13 @@ pub(super) struct Adjacent {
     added: [u32; 2],
 }
 
+fn is_on_sets(problem: Problem) -> bool {
+    match problem.domain() {
+        Domain::Sets => true,
+        Domain::Multisets | Domain::UpTo => false,
+    }
+}
+
 /// `count` distinct numbers below `end`, ascending, by Floyd's method.
 fn distinct(count: u64, end: u64, random: &mut Rng) -> BTreeSet<u64> {
     let mut chosen = BTreeSet::new();
@@ -33,7 +40,7 @@ impl Adjacent {
             u64::from(problem.t()),
             u64::from(problem.states().least()),
         );
-        if problem.domain() == Domain::Sets {
+        if is_on_sets(problem) {
             let mut core: Vec<u32> = distinct(w + 1, t, random)
                 .into_iter()
                 .map(|task| task as u32 + 1)
@@ -84,8 +91,8 @@ impl Adjacent {
                 .clamp(least, t),
             _ => random.u32(least..=t),
         };
-        let on_sets = problem.domain() == Domain::Sets;
-        let taken = on_sets && (self.core.contains(&task) || self.added.contains(&task));
+        let taken =
+            is_on_sets(problem) && (self.core.contains(&task) || self.added.contains(&task));
         match (random.u32(..4), self.core.get_mut(place)) {
             // The only step there is on sets when t = w + 1.
             (kind, Some(shared)) if (kind == 0 || taken) && *shared != self.added[1 - side] => {

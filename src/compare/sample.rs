@@ -3,10 +3,11 @@
 use std::cmp::Reverse;
 
 use fastrand::Rng;
+use itertools::Itertools;
 
-use super::Outcome;
+use super::measurement::Costs;
 use super::pairs::Adjacent;
-use crate::function::{Oracle, retest};
+use crate::function::Oracle;
 use crate::problem::{is_full, tasks_of};
 use crate::run::Run;
 use crate::{Assigned, Pair, Result};
@@ -20,7 +21,7 @@ const BYTES_PER_WORKER: u64 = 40;
 const PAIR_BYTES: u64 = 512;
 const BATCH_BYTES: u64 = 32 << 20;
 
-struct Search<'a> {
+struct Climb<'a> {
     oracle: &'a Oracle,
     run: &'a Run,
     /// Worst first.
@@ -28,29 +29,28 @@ struct Search<'a> {
     failure: Option<Assigned>,
 }
 
-impl Search<'_> {
-    fn assign(&mut self, states: Vec<Vec<u32>>) -> Result<Vec<Assigned>> {
-        let answers = self.oracle.assign_all(&states, self.run)?;
-        let all: Vec<_> = states
-            .into_iter()
-            .zip(answers)
-            .map(|(tasks, assignment)| Assigned { tasks, assignment })
-            .collect();
+impl Climb<'_> {
+    /// With `recheck`, a program is asked again for some of its answers, in many fresh processes.
+    fn assign(&mut self, states: Vec<Vec<u32>>, recheck: bool) -> Result<Vec<Assigned>> {
+        let answers = if recheck {
+            self.oracle.assign_all(&states, self.run)?
+        } else {
+            self.oracle.assign_once(&states, self.run)?
+        };
+        let assigned = |(tasks, assignment)| Assigned { tasks, assignment };
+        let all = states.into_iter().zip(answers).map(assigned).collect_vec();
         let mut scratch = Vec::new();
-        self.failure = self.failure.take().or_else(|| {
-            all.iter()
-                .find(|one| !is_full(&one.tasks, &one.assignment, &mut scratch))
-                .cloned()
-        });
+        let fails = |one: &&Assigned| !is_full(&one.tasks, &one.assignment, &mut scratch);
+        self.failure = self.failure.iter().chain(&all).find(fails).cloned();
         Ok(all)
     }
 
     /// Returns the sum of the costs.
-    fn try_all(&mut self, batch: Vec<Adjacent>) -> Result<u64> {
-        let assigned = self.assign(batch.iter().flat_map(Adjacent::states).collect())?;
-        let pairs =
-            itertools::Itertools::tuples(assigned.into_iter()).map(|(from, to)| Pair { from, to });
-        let mut tried: Vec<_> = batch.into_iter().zip(pairs).collect();
+    fn try_all(&mut self, batch: Vec<Adjacent>, recheck: bool) -> Result<u64> {
+        let assigned = self.assign(batch.iter().flat_map(Adjacent::states).collect(), recheck)?;
+        let pairs = assigned.into_iter().tuples();
+        let pairs = pairs.map(|(from, to)| Pair { from, to });
+        let mut tried = batch.into_iter().zip(pairs).collect_vec();
         let total = tried.iter().map(|(_, pair)| u64::from(pair.cost())).sum();
         self.run.progress.advance(tried.len() as u64);
         // The newcomers win ties, so that the climb can cross level ground.
@@ -66,78 +66,53 @@ impl Search<'_> {
         let problem = self.oracle.problem();
         // The same pairs for every function and seed, on every run.
         let mut random = Rng::with_seed(0);
-        let batches = |size: u32| {
-            (0..pairs)
-                .step_by(size as usize)
-                .map(move |done| 0..size.min(pairs - done))
+        let sizes = |size: u32| {
+            let starts = (0..pairs).step_by(size as usize);
+            starts.map(move |done| size.min(pairs - done) as usize)
         };
         let mut total = 0;
-        for batch in batches(batch) {
-            if self.failure.is_none() {
-                total += self.try_all(
-                    batch
-                        .map(|_| Adjacent::draw(problem, &mut random))
-                        .collect(),
-                )?;
+        for (number, size) in sizes(batch).enumerate() {
+            if self.failure.is_some() {
+                break;
             }
+            let drawn = (0..size).map(|_| Adjacent::draw(problem, &mut random));
+            total += self.try_all(drawn.collect(), number == 0)?;
         }
-        for batch in batches(pairs.div_ceil(CLIMBS).min(batch)) {
-            if self.failure.is_none() {
-                self.try_all(
-                    self.leaders
-                        .iter()
-                        .cycle()
-                        .take(batch.len())
-                        .map(|(leader, _)| leader.near(problem, &mut random))
-                        .collect(),
-                )?;
+        for size in sizes(pairs.div_ceil(CLIMBS).min(batch)) {
+            if self.failure.is_some() {
+                break;
             }
+            let leaders = self.leaders.iter().cycle().take(size);
+            let near = leaders.map(|(leader, _)| leader.near(problem, &mut random));
+            self.try_all(near.collect(), false)?;
         }
         Ok(total as f64 / f64::from(pairs))
     }
 }
 
 /// `pairs` must not be 0.
-pub(super) fn search(oracle: &Oracle, pairs: u32, run: &Run) -> Result<Outcome> {
+pub(super) fn search(oracle: &Oracle, pairs: u32, run: &Run) -> Result<Costs> {
     let problem = oracle.problem();
-    let mut search = Search {
+    let each = PAIR_BYTES + BYTES_PER_WORKER * u64::from(problem.w());
+    run.require((LEADERS as u64 + 2) * each, &format!("sampling {problem}"))?;
+    let mut climb = Climb {
         oracle,
         run,
         leaders: Vec::new(),
         failure: None,
     };
+    let mut costs = Costs::default();
     if problem.slots() < 2 {
-        search.assign(vec![tasks_of(&problem.states().unrank(0)).to_vec()])?;
-        return Ok(search.failure.map_or(
-            Outcome::Costs {
-                witness: None,
-                mean: 0.0,
-            },
-            Outcome::Failing,
-        ));
+        climb.assign(vec![tasks_of(&problem.states().unrank(0)).to_vec()], true)?;
+    } else {
+        let batch = (BATCH_BYTES.min(run.budget() / 4) / each).max(1) as u32;
+        run.progress.begin("pairs", 0, 2 * u64::from(pairs));
+        let mean = climb.explore(pairs, batch);
+        run.progress.end();
+        costs.mean = mean?;
     }
-
-    let each = PAIR_BYTES + BYTES_PER_WORKER * u64::from(problem.w());
-    run.require((LEADERS as u64 + 2) * each, &format!("sampling {problem}"))?;
-    let batch = (BATCH_BYTES.min(run.budget() / 4) / each).max(1) as u32;
-    run.progress.begin("pairs", 0, 2 * u64::from(pairs));
-    let mean = search.explore(pairs, batch);
-    run.progress.end();
-    let mean = mean?;
-    if let Some(failure) = search.failure {
-        return Ok(Outcome::Failing(failure));
-    }
-
-    let (_, witness) = search.leaders.swap_remove(0);
-    let sides = [&witness.to, &witness.from];
-    for (side, again) in sides
-        .into_iter()
-        .zip(search.assign(sides.map(|side| side.tasks.clone()).into())?)
-    {
-        retest::agree(&side.tasks, &side.assignment, &again.assignment)?;
-    }
-    Ok(Outcome::Costs {
-        witness: Some(witness),
-        mean,
-    })
+    costs.failure = climb.failure;
+    costs.witness = climb.leaders.into_iter().next().map(|(_, pair)| pair);
+    oracle.confirm(&costs.shown(), run)?;
+    Ok(costs)
 }

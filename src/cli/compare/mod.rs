@@ -1,31 +1,32 @@
 //! `compare`.
 
-mod formats;
-mod plot;
 mod ranges;
-mod survey;
+mod table;
 
-use std::io::{self, Write};
+use std::fmt::Write as _;
+use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
+use clap::ValueEnum;
 use itertools::Itertools;
 
+use self::ranges::List;
 use crate::cli::flags::function::Tuning;
 use crate::cli::flags::resources::Resources;
-use crate::cli::output::{self, Output, headline, printed};
-use crate::format::atomic;
+use crate::cli::output::{self, Output, headline, printed, warn};
+use crate::compare::{Survey, Tasks};
+use crate::format::printable;
 use crate::function::AlgoName;
-use crate::{Domain, Error, Result, Verdict};
-use formats::{Comparison, Format};
-use ranges::{List, Tasks};
+use crate::{Domain, Result, Verdict};
 
 const EXAMPLES: &str = "\
-A LIST has numbers and ranges, with both ends included: 2..8,12 or 10..50+10 or 4..4096x2.
+A LIST has numbers and ranges, with both ends included: 2..8,12 or 10..50+10
+(steps of 10) or 4..4096x2 (doubling).
 
 Examples:
   wta-verify compare --w 2..7 --t 10 --seeds 0..9
-  wta-verify compare --w 4 --t 5..12 --algo sorted --exec 'python3 mine.py' --out costs.csv
-  wta-verify compare --w 4..1024x2 --t 4w --algo sorted,balls-to-bins --sample --out costs.svg";
+  wta-verify compare --w 4 --t 5..12 --algo sorted --exec cat --out costs.csv
+  wta-verify compare --w 32..256x2 --t 4w --sample 100 --out costs.svg";
 
 /// Put functions side by side over sizes and seeds, as a table, CSV, JSON or a plot
 #[derive(clap::Args)]
@@ -44,9 +45,9 @@ pub(crate) struct Args {
     /// Built-in constructions [default: all, if no function is named]
     #[arg(long, value_enum, value_name = "NAMES", value_delimiter = ',')]
     algo: Vec<AlgoName>,
-    /// The seeds of random-permutation and balls-to-bins
-    #[arg(long, alias = "seed", value_name = "LIST", default_value = "0", value_parser = ranges::list::<u64>)]
-    seeds: List<u64>,
+    /// The seeds of the constructions that have random bits [default: 0]
+    #[arg(long, alias = "seed", value_name = "LIST", value_parser = ranges::list::<u64>)]
+    seeds: Option<List<u64>>,
     /// A table, at its own size; may be repeated
     #[arg(long, value_name = "FILE")]
     table: Vec<PathBuf>,
@@ -55,7 +56,7 @@ pub(crate) struct Args {
     exec: Vec<String>,
     #[command(flatten)]
     tuning: Tuning,
-    /// Draw this many pairs [1000] and climb from the worst, at any size; the costs are then lower bounds
+    /// Draw this many pairs [1000] and search for worse ones, at any size; the costs are then lower bounds
     #[arg(long, value_name = "PAIRS", num_args = 0..=1, default_missing_value = "1000", value_parser = clap::value_parser!(u32).range(1..))]
     sample: Option<u32>,
     #[command(flatten)]
@@ -70,64 +71,74 @@ pub(crate) struct Args {
     resources: Resources,
 }
 
-pub(super) fn run(args: &Args) -> Result<Verdict> {
-    args.tuning
-        .check(&args.algos(), !args.table.is_empty(), !args.exec.is_empty())?;
-    let formats: Vec<Format> = args.out.iter().map(|path| Format::of(path)).try_collect()?;
-    for path in &args.out {
-        if path.exists()
-            && args
-                .table
-                .iter()
-                .any(|table| atomic::same_file(table, path))
-        {
-            return Err(Error::Input(format!(
-                "--out would overwrite the table {}",
-                path.display()
-            )));
+impl Args {
+    fn survey(&self) -> Result<Survey> {
+        let (has_table, has_program) = (!self.table.is_empty(), !self.exec.is_empty());
+        let none_named = self.algo.is_empty() && !has_table && !has_program;
+        let mut names = AlgoName::value_variants().to_vec();
+        names.retain(|name| none_named || self.algo.contains(name));
+        self.tuning.check(&names, has_table, has_program)?;
+        let algos = names.iter().map(|&name| self.tuning.algo(name, 0));
+        if self.seeds.is_some() && algos.clone().all(|algo| algo.seed().is_none()) {
+            warn("--seeds has no effect: none of these functions takes a seed");
         }
-        atomic::probe(path)?;
+        let sizes = self.w.clone().map(|List(ws)| ws).zip(self.t.clone());
+        let is_several = |(ws, ts): &(Vec<u32>, Tasks)| {
+            ws.len() > 1 || matches!(ts, Tasks::Listed(ts) if ts.len() > 1)
+        };
+        if names.is_empty() && !has_program && sizes.as_ref().is_some_and(is_several) {
+            warn("--w and --t have no effect: a table is measured at its own size");
+        }
+        let program = |command: &String| self.tuning.running.program(command);
+        Ok(Survey {
+            sizes,
+            domain: self.domain,
+            algos: algos.collect(),
+            seeds: self.seeds.clone().map_or(vec![0], |List(seeds)| seeds),
+            tables: self.table.iter().unique().cloned().collect(),
+            hints: self.tuning.reading.hints(),
+            programs: self.exec.iter().unique().map(program).collect(),
+            sample: self.sample,
+            out: self.out.clone(),
+        })
     }
-    let run = args.resources.start(args.output)?;
+}
 
-    let mut rows = Vec::new();
-    let complete = match args.measure(&mut rows, formats.contains(&Format::Svg), &run) {
-        Err(Error::Stopped) => false,
-        measured => measured.map(|()| true)?,
-    };
-    rows.sort_by_key(|row| (row.w, row.t));
-    let comparison = Comparison {
-        complete,
-        sampled_pairs: args.sample,
-        rows,
-    };
+pub(super) fn run(args: &Args) -> Result<Verdict> {
+    let survey = args.survey()?;
+    let comparison = survey.compare(&args.resources.start(args.output)?)?;
 
     if args.csv {
-        printed(io::stdout().write_all(&comparison.render(Format::Csv)?))?;
+        // A file or a pipe gets the names exactly.
+        let on_terminal = io::stdout().is_terminal();
+        let named = |name: &str| {
+            if on_terminal {
+                printable(name)
+            } else {
+                name.to_owned()
+            }
+        };
+        printed(io::stdout().write_all(&comparison.csv(named)?))?;
     } else {
-        args.output
-            .emit(&comparison, |text| comparison.for_people(text))?;
+        args.output.emit(&comparison, |text| {
+            table::write(text, &comparison)?;
+            let was_run = comparison.rows.iter().any(|row| row.memoryless.is_some());
+            let program = survey.programs.first().filter(|_| was_run);
+            program.map_or(Ok(()), |one| {
+                writeln!(text, "\nprograms: {}", one.sampled())
+            })
+        })?;
     }
-    if complete {
-        args.out
-            .iter()
-            .zip(formats)
-            .try_for_each(|(path, format)| atomic::write(path, &comparison.render(format)?))?;
-    }
-    let (verdict, remark) = match (
-        comparison.rows.iter().any(|row| row.failure.is_some()),
-        complete,
-    ) {
-        (false, true) => return Ok(Verdict::Holds),
-        (true, true) => (Verdict::Violated, "not every function is fully assigning"),
-        (true, false) => (
-            Verdict::Violated,
-            "not every function is fully assigning; the run was also stopped, and wrote no file",
-        ),
-        (false, false) => (
-            Verdict::Inconclusive,
-            "stopped with rows still to come, so no file is written",
-        ),
+    survey.save(&comparison)?;
+
+    let verdict = comparison.verdict();
+    let remark = match (verdict, comparison.complete) {
+        (Verdict::Violated, true) => "not every function is fully assigning",
+        (Verdict::Violated, false) => {
+            "not every function is fully assigning; stopped, so no file is written"
+        }
+        (_, false) => "stopped with rows still to come, so no file is written",
+        (_, true) => return Ok(verdict),
     };
     if !args.output.quiet {
         output::to_stderr(format_args!("{} {remark}", headline(verdict)));

@@ -2,17 +2,14 @@
 
 use itertools::Itertools;
 
+use crate::compare::Tasks;
+
+const EXAMPLES: &str = "6, 2..8, 10..50+10 or 4..4096x2";
 const MOST_VALUES: usize = 100_000;
 
 /// Ascending, distinct, and not empty.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct List<T>(pub Vec<T>);
-
-#[derive(Clone, Debug, PartialEq)]
-pub(super) enum Tasks {
-    Listed(List<u32>),
-    PerWorker(u32),
-}
 
 fn item(text: &str) -> Option<impl Iterator<Item = u64>> {
     let (from, rest) = ["..=", "..", "-"]
@@ -33,7 +30,8 @@ fn item(text: &str) -> Option<impl Iterator<Item = u64>> {
 pub(super) fn list<T: TryFrom<u64>>(text: &str) -> Result<List<T>, String> {
     let mut values = Vec::new();
     for part in text.split(',') {
-        let more = item(part.trim()).ok_or_else(|| format!("{part:?} is not a number or a rising range, such as 6, 2..8, 10..50+10 or 4..4096x2"))?;
+        let wrong = || format!("{part:?} is not a number or a rising range, such as {EXAMPLES}");
+        let more = item(part.trim()).ok_or_else(wrong)?;
         values.extend(more.take(MOST_VALUES + 1));
         if values.len() > MOST_VALUES {
             return Err(format!("a list may have at most {MOST_VALUES} values"));
@@ -55,7 +53,7 @@ pub(super) fn tasks(text: &str) -> Result<Tasks, String> {
             .parse()
             .map(Tasks::PerWorker)
             .map_err(|_| format!("{text:?} is not a multiple of w, such as 4w")),
-        None => list(text).map(Tasks::Listed),
+        None => list(text).map(|List(listed)| Tasks::Listed(listed)),
     }
 }
 

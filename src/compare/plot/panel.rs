@@ -1,10 +1,30 @@
 //! One pair of axes, with a line for each function.
 
 use itertools::Itertools;
+use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use super::{Area, Drawn, FONT, GREY, colour};
-use crate::compare::Row;
+use crate::compare::measurement::Measurement;
+
+/// Okabe and Ito's colours, which stay distinct to colour-blind readers.
+const COLOURS: [RGBColor; 7] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+    BLACK,
+];
+pub(super) const GREY: RGBColor = RGBColor(215, 215, 215);
+pub(super) const FONT: &str = "sans-serif";
+
+pub(super) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+pub(super) type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
+
+pub(super) fn colour(function: usize) -> RGBColor {
+    COLOURS[function % COLOURS.len()]
+}
 
 /// An axis of whole numbers: logarithmic if they span a wide range.
 #[derive(Clone, Copy)]
@@ -55,36 +75,25 @@ impl Scale {
     }
 }
 
-pub(super) fn draw(area: &Area, rows: &[&Row], functions: &[&str], sampled: bool) -> Drawn {
+pub(super) fn draw(area: &Area, rows: &[&Measurement], functions: &[&str], sampled: bool) -> Drawn {
     let (w, t) = (
         rows.iter().map(|row| row.w).all_equal_value(),
         rows.iter().map(|row| row.t).all_equal_value(),
     );
+    let mut ratios = rows.iter().map(|row| (row.t / row.w, row.t % row.w));
     let (over_t, across) = match (w, t) {
         (_, Ok(t)) => (false, format!("workers w, at t = {t}")),
         (Ok(w), _) => (true, format!("tasks t, at w = {w}")),
-        _ => match rows
-            .iter()
-            .map(|row| (row.t / row.w, row.t % row.w))
-            .all_equal_value()
-        {
+        _ => match ratios.all_equal_value() {
             Ok((factor, 0)) => (false, format!("workers w, at t = {factor}w")),
             _ => (false, "workers w, each at its own t".to_owned()),
         },
     };
-    let size = |row: &Row| f64::from(if over_t { row.t } else { row.w });
+    let size = |row: &Measurement| f64::from(if over_t { row.t } else { row.w });
     let x = Scale::over(rows.iter().map(|row| size(row)));
-    let y = Scale::over(
-        rows.iter()
-            .flat_map(|row| {
-                [
-                    row.worst.map(f64::from),
-                    row.mean,
-                    Some(row.trivial_bound.into()),
-                ]
-            })
-            .flatten(),
-    );
+    let worst = |row: &Measurement| row.worst.map(f64::from);
+    let heights = |row: &&Measurement| [worst(row), row.mean, Some(row.trivial_bound.into())];
+    let y = Scale::over(rows.iter().flat_map(heights).flatten());
     let y = Scale {
         least: if y.log { 1.0 } else { 0.0 },
         ..y
@@ -119,47 +128,32 @@ pub(super) fn draw(area: &Area, rows: &[&Row], functions: &[&str], sampled: bool
     chart.draw_series(LineSeries::new(trivial, GREY.filled().stroke_width(9)).point_size(7))?;
 
     for (number, &function) in functions.iter().enumerate() {
-        let (colour, own) = (
-            colour(number),
-            rows.iter()
-                .filter(|row| row.function == function)
-                .collect_vec(),
-        );
+        let own = rows.iter().filter(|row| row.function == function);
+        let (colour, own) = (colour(number), own.collect_vec());
         // Earlier functions are drawn wider, so that equal costs hide nothing.
         let radius = 3 + (functions.len() - 1 - number).min(4) as u32;
         for stretch in own.split(|row| row.failure.is_some()) {
-            let line = |cost: fn(&Row) -> Option<f64>| {
+            let line = |cost: fn(&Measurement) -> Option<f64>| {
                 stretch
                     .iter()
                     .filter_map(|row| Some((x.at(size(row)), y.at(cost(row)?))))
                     .collect_vec()
             };
+            let (means, solid) = (line(|row| row.mean), colour.filled().stroke_width(2));
             chart.draw_series(DashedLineSeries::new(
-                line(|row| row.mean),
+                means.clone(),
                 5,
                 4,
                 colour.stroke_width(1),
             ))?;
-            chart.draw_series(
-                line(|row| row.mean)
-                    .into_iter()
-                    .map(|point| Circle::new(point, 2, colour)),
-            )?;
-            chart.draw_series(
-                LineSeries::new(
-                    line(|row| row.worst.map(f64::from)),
-                    colour.filled().stroke_width(2),
-                )
-                .point_size(radius),
-            )?;
+            chart.draw_series(means.iter().map(|&point| Circle::new(point, 2, colour)))?;
+            chart.draw_series(LineSeries::new(line(worst), solid).point_size(radius))?;
         }
         let top =
             y.at(y.greatest) + y.span() * (0.1 - 0.05 * number as f64 / functions.len() as f64);
-        chart.draw_series(
-            own.iter()
-                .filter(|row| row.failure.is_some())
-                .map(|row| Cross::new((x.at(size(row)), top), 5, colour.stroke_width(2))),
-        )?;
+        let failing = own.iter().filter(|row| row.failure.is_some());
+        let places = failing.map(|row| (x.at(size(row)), top));
+        chart.draw_series(places.map(|place| Cross::new(place, 5, colour.stroke_width(2))))?;
     }
     Ok(())
 }
