@@ -151,7 +151,8 @@ fn a_range_that_is_not_followed_gets_a_warning() {
     scratch
         .run("claims --w 7 --t 9 --time-limit 0")
         .exits(3)
-        .says("warning: remainders keeps its default range");
+        .says("keep their default")
+        .says("remainders, move-chance");
 }
 
 #[test]

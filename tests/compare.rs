@@ -120,6 +120,16 @@ fn the_climb_reaches_a_pair_that_drawing_would_not() {
 }
 
 #[test]
+fn the_probe_reaches_a_pair_that_the_climb_does_not() {
+    let flags = "--w 12 --t 60 --algo balls-to-bins --seeds 1 --sample";
+    let row = &rows(&Scratch::new(), flags, 0)[0];
+    let [from, to] =
+        ["from", "to"].map(|side| row["witness"][side]["assignment"].as_array().unwrap());
+    let moved = from.iter().zip(to).filter(|(a, b)| a != b).count();
+    assert!(moved >= 9 && row["worst"] == moved, "{row}");
+}
+
+#[test]
 fn a_sampled_figure_is_a_lower_bound_in_every_format() {
     let scratch = Scratch::new();
     let flags = "compare --w 64,128 --t 4w --algo sorted";
@@ -174,9 +184,19 @@ fn names_stay_text() {
         "{}",
         ran.stdout
     );
-    assert!(scratch.read("a.svg").contains("=1+1,&quot;&lt;b&gt;&amp;\\u{1b}"));
-    let table = scratch.run(&format!("compare --table {name}")).exits(0).stdout;
-    assert!(table.contains("<b>&\\u{1b}") && !table.contains('\u{1B}'), "{table}");
+    assert!(
+        scratch
+            .read("a.svg")
+            .contains("=1+1,&quot;&lt;b&gt;&amp;\\u{1b}")
+    );
+    let table = scratch
+        .run(&format!("compare --table {name}"))
+        .exits(0)
+        .stdout;
+    assert!(
+        table.contains("<b>&\\u{1b}") && !table.contains('\u{1B}'),
+        "{table}"
+    );
 }
 
 #[test]
@@ -187,7 +207,9 @@ fn the_table_fits_80_columns() {
         "--w 2000 --t 4294967295 --algo sorted,random-permutation --sample 1 --seeds 4294967296",
     ] {
         let ran = scratch.exec(&format!("compare {flags}"), &long);
-        let ran = ran.says("random-permutation").says("memorylessness was sampled");
+        let ran = ran
+            .says("random-permutation")
+            .says("memorylessness was sampled");
         for line in ran.stdout.lines() {
             assert!(line.chars().count() <= 80, "{}", ran.stdout);
         }
@@ -197,10 +219,18 @@ fn the_table_fits_80_columns() {
 #[test]
 fn every_construction_is_compared_unless_some_are_named() {
     let rows = rows(&Scratch::new(), "--w 3 --t 4 --seeds 0..2", 0);
-    let seeds = rows.iter().map(|row| json!([row["function"], row["seeds"]]));
+    let seeds = rows
+        .iter()
+        .map(|row| json!([row["function"], row["seeds"]]));
     assert_eq!(
         Value::from_iter(seeds),
-        json!([["sorted", 1], ["random-permutation", 3], ["balls-to-bins", 3], ["disperser", 1], ["greedy", 3]])
+        json!([
+            ["sorted", 1],
+            ["random-permutation", 3],
+            ["balls-to-bins", 3],
+            ["disperser", 1],
+            ["greedy", 3]
+        ])
     );
 }
 

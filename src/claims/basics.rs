@@ -63,11 +63,7 @@ pub(super) const PAIR_COUNTS: Claim = Claim {
 /// The states adjacent to `tasks`, counted by what is taken out and what is put in, and not by cores.
 fn neighbours(problem: Problem, tasks: &[u32]) -> u64 {
     // The task 0 stands for none.
-    let (least, may_repeat) = match problem.domain() {
-        Domain::Multisets => (1, true),
-        Domain::Sets => (1, false),
-        Domain::UpTo => (0, true),
-    };
+    let (least, may_repeat) = (problem.states().least(), problem.domain().repeats());
     let none = (tasks.len() < problem.workers()).then_some(0);
     iproduct!(
         tasks.iter().copied().dedup().chain(none),
@@ -85,12 +81,8 @@ fn pair_counts(scope: &Scope) -> Result<Cases> {
         let mut ordered = 0;
         scope.each_state(problem, |tasks| ordered += neighbours(problem, tasks))?;
         let (pairs, closed_form) = (ordered / 2, (scope.subject.pairs)(problem)?);
-        let few = match problem.domain() {
-            Domain::Sets => {
-                problem.t() == 2 * problem.w() && pairs <= 2u64.saturating_pow(problem.t())
-            }
-            Domain::Multisets | Domain::UpTo => false,
-        };
+        let is_half = !problem.domain().repeats() && problem.t() == 2 * problem.w();
+        let few = is_half && pairs <= 2u64.saturating_pow(problem.t());
         cases.case(pairs == closed_form && !(few && problem.w() >= 3), || {
             format!("{problem} has {pairs} pairs; the closed form gives {closed_form}")
         });

@@ -157,10 +157,12 @@ impl Agenda {
             }
         }
         let kept = self.rows.iter().filter(|planned| planned.kept.is_some());
-        warnings.extend(kept.map(|planned| {
-            let id = planned.claim.id;
-            format!("{id} keeps its default range, as yours is too slow")
-        }));
+        let kept = kept.map(|planned| planned.claim.id).join(", ");
+        if !kept.is_empty() {
+            warnings.push(format!(
+                "that range is too slow for these rows, which keep their default unless --only names them: {kept}"
+            ));
+        }
         warnings
     }
 

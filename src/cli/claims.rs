@@ -194,13 +194,13 @@ fn field(text: &mut String, label: &str, words: &str) -> fmt::Result {
     if words.is_empty() {
         return Ok(());
     }
-    let mut line = format!("    {label}:");
-    for word in words.split(' ') {
-        if line.len() + 1 + word.len() > WIDTH {
-            writeln!(text, "{line}")?;
-            line = " ".repeat(5);
-        }
-        write!(line, " {word}")?;
-    }
-    writeln!(text, "{line}")
+    let options = textwrap::Options::new(WIDTH)
+        .initial_indent("    ")
+        .subsequent_indent("      ")
+        .word_splitter(textwrap::WordSplitter::NoHyphenation);
+    writeln!(
+        text,
+        "{}",
+        textwrap::fill(&format!("{label}: {words}"), options)
+    )
 }

@@ -4,21 +4,14 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
+use crate::Problem;
 use crate::problem::tasks_of;
-use crate::{Domain, Problem};
 
 /// Two adjacent states: their padded core, in any order, and what each adds to it.
 #[derive(Clone, Debug)]
 pub(super) struct Adjacent {
     core: Vec<u32>,
     added: [u32; 2],
-}
-
-fn is_on_sets(problem: Problem) -> bool {
-    match problem.domain() {
-        Domain::Sets => true,
-        Domain::Multisets | Domain::UpTo => false,
-    }
 }
 
 /// `count` distinct numbers below `end`, ascending, by Floyd's method.
@@ -40,7 +33,7 @@ impl Adjacent {
             u64::from(problem.t()),
             u64::from(problem.states().least()),
         );
-        if is_on_sets(problem) {
+        if !problem.domain().repeats() {
             let mut core: Vec<u32> = distinct(w + 1, t, random)
                 .into_iter()
                 .map(|task| task as u32 + 1)
@@ -91,8 +84,8 @@ impl Adjacent {
                 .clamp(least, t),
             _ => random.u32(least..=t),
         };
-        let taken =
-            is_on_sets(problem) && (self.core.contains(&task) || self.added.contains(&task));
+        let taken = !problem.domain().repeats()
+            && (self.core.contains(&task) || self.added.contains(&task));
         match (random.u32(..4), self.core.get_mut(place)) {
             // The only step there is on sets when t = w + 1.
             (kind, Some(shared)) if (kind == 0 || taken) && *shared != self.added[1 - side] => {
@@ -119,6 +112,7 @@ mod tests {
     use std::collections::HashMap;
 
     use super::*;
+    use crate::Domain;
 
     fn problems() -> impl Iterator<Item = Problem> {
         let sizes = [(1, 3), (2, 3), (3, 4), (3, 5)];

@@ -7,10 +7,11 @@ use itertools::Itertools;
 
 use super::measurement::Costs;
 use super::pairs::Adjacent;
-use crate::function::Oracle;
+use crate::function::{Function, Oracle};
 use crate::problem::{is_full, tasks_of};
 use crate::run::Run;
-use crate::{Assigned, Pair, Result};
+use crate::sweep::{Findings, Sweep};
+use crate::{Assigned, Error, Pair, Result, job};
 
 /// How many of the worst pairs the climb goes on from.
 const LEADERS: usize = 4;
@@ -20,6 +21,11 @@ const CLIMBS: u32 = 32;
 const BYTES_PER_WORKER: u64 = 40;
 const PAIR_BYTES: u64 = 512;
 const BATCH_BYTES: u64 = 32 << 20;
+/// The steps of probing that go with each pair drawn. Work is counted, never timed, so that every
+/// run finds the same.
+const PROBE_STEPS: u64 = 1 << 22;
+/// How many times fewer steps are allowed where no vector kernel suits the function.
+const SCALAR_SLOWDOWN: u64 = 64;
 
 struct Climb<'a> {
     oracle: &'a Oracle,
@@ -90,11 +96,42 @@ impl Climb<'_> {
     }
 }
 
+/// Sweeps batches of cores from all over, as `--fail-fast` does, or every core if there are few.
+/// A sweep tries pairs far faster than they can be drawn, but only within its limits on size.
+fn probe(function: &Function, drawn: u32, run: &Run) -> Result<Findings> {
+    let sweep = match Sweep::new(function, run) {
+        Err(Error::Limit(_)) => return Ok(Findings::default()),
+        planned => planned?,
+    };
+    let problem = function.problem();
+    let (counts, slots, w) = (problem.counts()?, problem.slots(), u64::from(problem.w()));
+    let slowdown = if sweep.kernel() == "scalar" {
+        SCALAR_SLOWDOWN
+    } else {
+        1
+    };
+    // Each state around a core is evaluated, and compared with each other.
+    let cores = PROBE_STEPS / slowdown * u64::from(drawn) / slots / (w * w + slots);
+    if cores >= counts.cores {
+        return job::complete(&sweep, run);
+    }
+    let pairs = cores * (counts.pairs / counts.cores);
+    let (findings, _) = sweep.probe(0..counts.cores, pairs, |found| found.failure.is_some())?;
+    run.proceed().map(|()| findings)
+}
+
 /// `pairs` must not be 0.
 pub(super) fn search(oracle: &Oracle, pairs: u32, run: &Run) -> Result<Costs> {
     let problem = oracle.problem();
+    // What the function holds throughout, and what it takes to evaluate one state.
+    let (held, scratch) = match oracle {
+        Oracle::AtHand(Function::Construction(construction)) => (0, construction.bytes()),
+        Oracle::AtHand(table) => (table.bytes(), 0),
+        Oracle::Program(..) => (0, 0),
+    };
     let each = PAIR_BYTES + BYTES_PER_WORKER * u64::from(problem.w());
-    run.require((LEADERS as u64 + 2) * each, &format!("sampling {problem}"))?;
+    let least = held + (LEADERS as u64 + 2) * each + 2 * scratch;
+    run.require(least, &format!("sampling {problem}"))?;
     let mut climb = Climb {
         oracle,
         run,
@@ -105,7 +142,8 @@ pub(super) fn search(oracle: &Oracle, pairs: u32, run: &Run) -> Result<Costs> {
     if problem.slots() < 2 {
         climb.assign(vec![tasks_of(&problem.states().unrank(0)).to_vec()], true)?;
     } else {
-        let batch = (BATCH_BYTES.min(run.budget() / 4) / each).max(1) as u32;
+        let fitting = (run.budget() - held) / 4 / (each + 2 * scratch);
+        let batch = (BATCH_BYTES / each).min(fitting).max(1) as u32;
         run.progress.begin("pairs", 0, 2 * u64::from(pairs));
         let mean = climb.explore(pairs, batch);
         run.progress.end();
@@ -113,6 +151,13 @@ pub(super) fn search(oracle: &Oracle, pairs: u32, run: &Run) -> Result<Costs> {
     }
     costs.failure = climb.failure;
     costs.witness = climb.leaders.into_iter().next().map(|(_, pair)| pair);
+    if let (Oracle::AtHand(function), Some(climbed), None) =
+        (oracle, &costs.witness, &costs.failure)
+    {
+        let probed = probe(function, pairs, run)?;
+        let worse = probed.witness.filter(|pair| pair.cost() > climbed.cost());
+        (costs.witness, costs.failure) = (worse.or(costs.witness), probed.failure);
+    }
     oracle.confirm(&costs.shown(), run)?;
     Ok(costs)
 }

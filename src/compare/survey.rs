@@ -94,12 +94,12 @@ impl Survey {
 
     fn measure(&self, rows: &mut Vec<Measurement>, plotted: bool, run: &Run) -> Result<()> {
         let mut sizes = self.sizes()?;
-        let mut hints = self.hints.clone();
+        let mut hints = self.hints;
         (hints.w, hints.t) = sizes.iter().copied().exactly_one().ok().unzip();
         hints.domain = self.domain;
         // One at a time, so that each has all the memory.
         for path in &self.tables {
-            let table = Source::Table(path.clone(), hints.clone()).oracle(run)?;
+            let table = Source::Table(path.clone(), hints).oracle(run)?;
             let (problem, name) = (table.problem(), path.to_string_lossy());
             let domains = rows.iter().map(|row| row.domain).chain([problem.domain()]);
             if let Err(Some((earlier, own))) = { domains }.all_equal_value() {
@@ -185,10 +185,7 @@ impl Survey {
 
     /// Refuses now what would be refused in the middle of the work.
     fn problems(&self, sizes: &[(u32, u32)], domain: Domain, run: &Run) -> Result<Vec<Problem>> {
-        let has_states = |&&(w, t): &&(u32, u32)| match domain {
-            Domain::Sets => w <= t,
-            Domain::Multisets | Domain::UpTo => true,
-        };
+        let has_states = |&&(w, t): &&(u32, u32)| domain.repeats() || w <= t;
         let kept = sizes.iter().filter(has_states).count();
         if (1..sizes.len()).contains(&kept) {
             let remark = "sizes with t < w are left out: they have no sets";
