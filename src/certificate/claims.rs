@@ -6,7 +6,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::Signing;
-use crate::claims::{Agenda, Finding, Findings, Range};
+use crate::claims::{Agenda, ClaimReport, Finding, Range};
 use crate::format::sha256;
 use crate::run::Run;
 use crate::{Result, Verdict};
@@ -23,7 +23,7 @@ pub fn certify_claims(
     agenda: &Agenda,
     signing: &Signing,
     run: &Run,
-) -> Result<(Findings, Option<PathBuf>)> {
+) -> Result<(ClaimReport, Option<PathBuf>)> {
     let stem = if !agenda.named && agenda.asked == Range::NONE {
         "claims".to_owned()
     } else {

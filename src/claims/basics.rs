@@ -6,21 +6,18 @@ use super::cases::{Cases, EXCEPTIONS, Fold};
 use super::claim::{Claim, PAPER};
 use super::scope::{Range, Scope, state_steps, sweep_steps};
 use crate::function::{Algo, Function, Table};
-use crate::{Domain, Problem, Report, Result};
+use crate::{Assigned, Domain, Problem, Report, Result};
 
 /// What a sweep found, with its evidence.
 pub(super) fn outcome(report: &Report) -> String {
     match (&report.failure, &report.witness) {
-        (Some(failure), _) => format!(
-            "it assigns {:?} to the state {:?}",
-            failure.assignment, failure.tasks
-        ),
-        (_, Some(pair)) => format!(
-            "it costs {}, from {:?} to {:?}",
-            pair.cost(),
-            pair.from.assignment,
-            pair.to.assignment
-        ),
+        (Some(Assigned { tasks, assignment }), _) => {
+            format!("it assigns {assignment:?} to the state {tasks:?}")
+        }
+        (_, Some(pair)) => {
+            let (from, to) = (&pair.from.assignment, &pair.to.assignment);
+            format!("it costs {}, from {from:?} to {to:?}", pair.cost())
+        }
         _ => "it costs 0".to_owned(),
     }
 }
@@ -126,26 +123,21 @@ fn multiset_reduction(scope: &Scope) -> Result<Cases> {
             let on_sets = (scope.subject.build)(widened(problem)?, algo)?;
             let before = scope.sweep(&on_sets)?;
             let table = Table::from_fn(problem, scope.run, |tasks, assignment| {
-                let set = (scope.subject.elements)(problem, tasks)
-                    .iter()
-                    .map(|&element| element as u32 + 1)
-                    .collect_vec();
-                on_sets.assign_into(&set, assignment);
-                assignment
-                    .iter_mut()
-                    .for_each(|task| *task = task.div_ceil(problem.w()));
+                let elements = (scope.subject.elements)(problem, tasks);
+                let set = elements.iter().map(|&element| element as u32 + 1);
+                on_sets.assign_into(&set.collect_vec(), assignment);
+                for task in assignment {
+                    *task = task.div_ceil(problem.w());
+                }
             })?;
             let after = scope.sweep(&Function::Table(table))?;
             let describe = || {
-                format!(
-                    "{on_sets} costs {} on sets; reduced to {problem}, {}",
-                    before.switching_cost,
-                    outcome(&after)
-                )
+                let (cost, outcome) = (before.switching_cost, outcome(&after));
+                format!("{on_sets} costs {cost} on sets; reduced to {problem}, {outcome}")
             };
+            let stays_full = after.fully_assigning || !before.fully_assigning;
             cases.case(
-                (after.fully_assigning || !before.fully_assigning)
-                    && after.switching_cost <= before.switching_cost,
+                stays_full && after.switching_cost <= before.switching_cost,
                 describe,
             );
             if after.switching_cost < before.switching_cost {

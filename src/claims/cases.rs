@@ -42,25 +42,25 @@ pub(super) const EXCEPTIONS: (&str, Fold) = ("exceptions", Fold::Sum);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(untagged)]
-pub(super) enum Value {
+pub(super) enum Figure {
     Count(u64),
     Fraction(Ratio),
 }
 
-impl From<u64> for Value {
+impl From<u64> for Figure {
     fn from(count: u64) -> Self {
         Self::Count(count)
     }
 }
 
-impl From<Ratio> for Value {
+impl From<Ratio> for Figure {
     fn from(ratio: Ratio) -> Self {
         Self::Fraction(ratio)
     }
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Figures(Vec<(&'static str, Fold, Option<Value>)>);
+pub(crate) struct Figures(Vec<(&'static str, Fold, Option<Figure>)>);
 
 impl Serialize for Figures {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -74,8 +74,8 @@ impl fmt::Display for Figures {
             .0
             .iter()
             .filter_map(|(name, _, value)| match (*value)? {
-                Value::Count(count) => Some(format!("{name} = {}", grouped(count))),
-                Value::Fraction(ratio) => Some(format!("{name} = {ratio}")),
+                Figure::Count(count) => Some(format!("{name} = {}", grouped(count))),
+                Figure::Fraction(ratio) => Some(format!("{name} = {ratio}")),
             });
         shown.format("; ").fmt(f)
     }
@@ -94,7 +94,7 @@ pub(super) struct Cases {
 impl Cases {
     pub fn new(figures: &[(&'static str, Fold)]) -> Self {
         let start = |&(name, fold)| {
-            let zero = matches!(fold, Fold::Sum).then_some(Value::Count(0));
+            let zero = matches!(fold, Fold::Sum).then_some(Figure::Count(0));
             (name, fold, zero)
         };
         Self {
@@ -120,14 +120,14 @@ impl Cases {
     }
 
     /// Folds a value into a figure that the claim declares.
-    pub fn put(&mut self, figure: &str, value: impl Into<Value>) {
+    pub fn put(&mut self, figure: &str, value: impl Into<Figure>) {
         let value = value.into();
         let declared = self.figures.0.iter_mut().find(|(name, ..)| *name == figure);
         debug_assert!(declared.is_some(), "{figure} is not declared");
         if let Some((_, fold, held)) = declared {
             *held = Some(match (*fold, *held, value) {
-                (Fold::Sum, Some(Value::Count(sum)), Value::Count(more)) => {
-                    Value::Count(sum + more)
+                (Fold::Sum, Some(Figure::Count(sum)), Figure::Count(more)) => {
+                    Figure::Count(sum + more)
                 }
                 (Fold::Least, Some(least), _) => least.min(value),
                 (Fold::Greatest, Some(greatest), _) => greatest.max(value),
@@ -150,7 +150,7 @@ impl Cases {
     /// The figure of this name, if the claim declares it and it is a count.
     pub fn counted(&self, figure: &str) -> Option<u64> {
         self.figures.0.iter().find_map(|entry| match *entry {
-            (name, _, Some(Value::Count(count))) if name == figure => Some(count),
+            (name, _, Some(Figure::Count(count))) if name == figure => Some(count),
             _ => None,
         })
     }

@@ -72,25 +72,17 @@ fn property(scope: &Scope) -> Result<Cases> {
         families(scope.range).filter(|&(k, n)| binomial(1 << n, 1 << k) <= MAX_EXHAUSTED_SETS);
     scope.each(feasible.collect_vec(), |(k, n), cases| {
         let family = Family::new(k, n)?;
-        let (table, all, mut fewest) = (
-            tabulate(scope, &family, n),
-            family.bins() * family.seeds(),
-            u64::MAX,
-        );
+        let (table, all) = (tabulate(scope, &family, n), family.bins() * family.seeds());
+        let mut fewest = u64::MAX;
         scope.each_state(Problem::new(1 << k, 1 << n, Domain::Sets)?, |set| {
-            let occupied = |seed| {
-                set.iter()
-                    .fold(0u64, |bins, &number| {
-                        bins | 1u64 << table[number as usize - 1][seed]
-                    })
-                    .count_ones()
+            let occupied = |seed: usize| {
+                let bins = set.iter().map(|&number| table[number as usize - 1][seed]);
+                u64::from(bins.fold(0u64, |mask, bin| mask | 1 << bin).count_ones())
             };
-            let reached = u64::from((0..family.seeds() as usize).map(occupied).sum::<u32>());
+            let reached: u64 = (0..family.seeds() as usize).map(occupied).sum();
             cases.case(4 * reached >= 3 * all, || {
-                format!(
-                    "at k = {k}, n = {n}, the numbers {:?} reach {reached} of {all} pairs",
-                    set.iter().map(|number| number - 1).collect_vec()
-                )
+                let set = set.iter().map(|number| number - 1).collect_vec();
+                format!("at k = {k}, n = {n}, the numbers {set:?} reach {reached} of {all} pairs")
             });
             fewest = fewest.min(reached);
         })?;
@@ -129,10 +121,8 @@ fn chain_matches(scope: &Scope) -> Result<Cases> {
                     .play(unmatched, &schedule, first..first + family.seeds(), 0);
                 let matches = (input.workers.len() - unmatched.workers.len()) as u64;
                 cases.case(4 * matches >= family.bins(), || {
-                    format!(
-                        "at {problem}, the chain of k = {} makes {matches} matches on {input}",
-                        family.k
-                    )
+                    let chain = format!("the chain of k = {}", family.k);
+                    format!("at {problem}, {chain} makes {matches} matches on {input}")
                 });
                 cases.put("fewest_matches", matches);
             })?;

@@ -84,7 +84,7 @@ pub(crate) struct Finding {
 
 /// A row of the report: what was found, with the prose that people need.
 #[derive(Debug, Serialize)]
-pub(crate) struct Checked {
+pub(crate) struct ClaimRow {
     #[serde(flatten)]
     pub finding: Finding,
     pub about: About,
@@ -102,8 +102,8 @@ pub(crate) struct Checked {
 
 /// The rows that were finished, and the ids of those that a stop left out.
 #[derive(Serialize)]
-pub struct Findings {
-    pub(crate) claims: Vec<Checked>,
+pub struct ClaimReport {
+    pub(crate) claims: Vec<ClaimRow>,
     pub(crate) unchecked: Vec<&'static str>,
     pub(crate) verdict: Verdict,
 }
@@ -167,7 +167,7 @@ impl Agenda {
     }
 
     /// A stop is no error: it keeps the rows that were finished.
-    pub(crate) fn check(&self, run: &Run) -> Result<Findings> {
+    pub(crate) fn check(&self, run: &Run) -> Result<ClaimReport> {
         let mut claims = Vec::new();
         run.progress.begin("rows", 0, self.rows.len() as u64);
         let ended = self.rows.iter().try_for_each(|planned| {
@@ -178,14 +178,14 @@ impl Agenda {
         });
         run.progress.end();
         let verdict = match ended {
-            Ok(()) | Err(Error::Stopped) if claims.iter().any(Checked::is_refuted) => {
+            Ok(()) | Err(Error::Stopped) if claims.iter().any(ClaimRow::is_refuted) => {
                 Verdict::Violated
             }
             Ok(()) => Verdict::Holds,
             Err(Error::Stopped) => Verdict::Inconclusive,
             Err(error) => return Err(error),
         };
-        Ok(Findings {
+        Ok(ClaimReport {
             unchecked: self.ids().skip(claims.len()).collect(),
             claims,
             verdict,
@@ -193,7 +193,7 @@ impl Agenda {
     }
 }
 
-impl Checked {
+impl ClaimRow {
     pub fn is_refuted(&self) -> bool {
         self.finding.status == Status::Refuted
     }
@@ -222,7 +222,7 @@ impl Planned {
         Ok(Self { claim, range, kept })
     }
 
-    fn check(&self, subject: &Subject, run: &Run) -> Result<Checked> {
+    fn check(&self, subject: &Subject, run: &Run) -> Result<ClaimRow> {
         let Self { claim, range, .. } = *self;
         run.proceed()?;
         let cases = (claim.check)(&Scope {
@@ -237,7 +237,7 @@ impl Planned {
         let notes = [first.as_deref(), claim.note, self.kept.as_deref()];
         let note = notes.into_iter().flatten().join(" ");
         let colon = if has_range { ": " } else { "" };
-        Ok(Checked {
+        Ok(ClaimRow {
             finding: Finding {
                 id: claim.id,
                 range,

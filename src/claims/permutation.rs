@@ -6,7 +6,7 @@ use super::cases::{Cases, Fold, INFORMATIVE};
 use super::claim::{Claim, PAPER};
 use super::scope::{Range, Scope};
 use crate::problem::Ratio;
-use crate::problem::{Ranker, binomial};
+use crate::problem::binomial;
 use crate::{Domain, Problem, Result};
 
 pub(super) const REMAINDERS: Claim = Claim {
@@ -44,20 +44,6 @@ fn steps(range: Range) -> f64 {
     })
 }
 
-/// Steps to the next permutation; after the last it returns false, and starts again.
-fn next_permutation(ranking: &mut [u8]) -> bool {
-    let rise = ranking.windows(2).rposition(|two| two[0] < two[1]);
-    if let Some(rise) = rise {
-        let greater = ranking
-            .iter()
-            .rposition(|&rank| rank > ranking[rise])
-            .unwrap_or(rise);
-        ranking.swap(rise, greater);
-    }
-    ranking[rise.map_or(0, |rise| rise + 1)..].reverse();
-    rise.is_some()
-}
-
 /// The sets of one size, and the adjacent pairs among them.
 struct Sets {
     problem: Problem,
@@ -67,17 +53,19 @@ struct Sets {
 
 impl Sets {
     fn new(problem: Problem) -> Self {
-        let (ranker, mut states, mut pairs) = (Ranker::new(problem), Vec::new(), Vec::new());
-        problem
-            .states()
-            .each(0..problem.states().count(), |_, set| {
-                states.push(set.to_vec())
-            });
-        problem.cores().each(0..problem.cores().count(), |_, core| {
-            let mut around = Vec::new();
-            ranker.around(core, |rank| around.push(rank as usize));
-            pairs.extend(around.into_iter().tuple_combinations::<(_, _)>());
-        });
+        let states = (1..=problem.t())
+            .combinations(problem.workers())
+            .collect_vec();
+        let adjacent = |&(from, to): &(usize, usize)| {
+            let dropped = states[from]
+                .iter()
+                .filter(|task| !states[to].contains(task));
+            dropped.count() == 1
+        };
+        let pairs = (0..states.len())
+            .tuple_combinations()
+            .filter(adjacent)
+            .collect();
         Self {
             problem,
             states,
@@ -91,9 +79,11 @@ impl Sets {
         scope: &Scope,
         mut visit: impl FnMut(&[Vec<u8>], &[Vec<u64>]),
     ) -> Result<u64> {
-        let mut rankings = vec![(0..self.problem.t() as u8).collect_vec(); self.problem.workers()];
+        let tasks = self.problem.t() as u8;
+        let each_worker = vec![(0..tasks).permutations(tasks.into()); self.problem.workers()];
         let (mut chosen, mut ways) = (vec![Vec::new(); self.states.len()], 0);
-        loop {
+        for rankings in each_worker.into_iter().multi_cartesian_product() {
+            scope.run.proceed()?;
             for (elements, set) in chosen.iter_mut().zip(&self.states) {
                 elements.clear();
                 elements.extend(self.problem.elements_of(set));
@@ -101,13 +91,8 @@ impl Sets {
             }
             visit(&rankings, &chosen);
             ways += 1;
-            if !rankings.iter_mut().any(|ranking| next_permutation(ranking)) {
-                return Ok(ways);
-            }
-            if ways % 256 == 0 {
-                scope.run.proceed()?;
-            }
         }
+        Ok(ways)
     }
 
     fn name(&self, (from, to): (usize, usize)) -> String {

@@ -61,40 +61,28 @@ pub(super) const TRIANGLE: Claim = Claim {
 };
 
 /// For each 2-colouring of the complete graph, as a bit for each edge, whether it has a monochromatic triangle.
-fn colourings(vertices: u32) -> impl Iterator<Item = (u32, bool)> {
+fn colourings(vertices: u32) -> impl Iterator<Item = bool> {
     let edge = |low: u32, high: u32| 1 << (high * (high - 1) / 2 + low);
     let triangles: Vec<u32> = (0..vertices)
         .tuple_combinations()
         .map(|(a, b, c)| edge(a, b) | edge(a, c) | edge(b, c))
         .collect();
-    (0..edge(0, vertices)).map(move |red| {
-        (
-            red,
-            triangles
-                .iter()
-                .any(|&triangle| red & triangle == 0 || red & triangle == triangle),
-        )
-    })
+    let is_plain = |red: u32, triangle: u32| red & triangle == 0 || red & triangle == triangle;
+    (0..edge(0, vertices)).map(move |red| triangles.iter().any(|&one| is_plain(red, one)))
 }
 
 /// Checks that `threshold` is the least number of vertices that forces a triangle.
 pub(super) fn triangles(scope: &Scope, threshold: u32) -> Cases {
     let mut cases = scope.cases();
-    for (red, has_one) in colourings(threshold) {
+    for (red, has_one) in colourings(threshold).enumerate() {
         cases.case(has_one, || {
-            format!(
-                "the colouring {red:#b} of the edges of K{threshold} has no monochromatic triangle"
-            )
+            format!("the colouring {red:#b} of K{threshold} has no monochromatic triangle")
         });
     }
-    let without = colourings(threshold - 1)
-        .filter(|&(_, has_one)| !has_one)
-        .count() as u64;
+    let fewer = threshold - 1;
+    let without = colourings(fewer).filter(|has_one| !has_one).count() as u64;
     cases.case(without > 0, || {
-        format!(
-            "every colouring of K{} has a monochromatic triangle",
-            threshold - 1
-        )
+        format!("every colouring of K{fewer} has a monochromatic triangle")
     });
     cases.put("k5_without", without);
     cases

@@ -38,27 +38,19 @@ impl Hash {
 
     /// What the round does to each input. An input is a bit for each worker, and then for each element.
     pub fn outcomes(&self, scope: &Scope) -> Vec<Played> {
-        let (w, t, mut unmatched) = (
-            self.w as u64,
-            (self.bins.len() - self.w) as u64,
-            Unmatched::default(),
-        );
+        let (w, t) = (self.w as u64, (self.bins.len() - self.w) as u64);
+        let mut unmatched = Unmatched::default();
         let outcome = |input: usize| {
-            unmatched
-                .workers
-                .splice(.., (0..w).filter(|worker| input >> worker & 1 == 1));
-            unmatched
-                .elements
-                .splice(.., (0..t).filter(|element| input >> (w + element) & 1 == 1));
+            let items =
+                |first, count| (0..count).filter(move |item| input >> (first + item) & 1 == 1);
+            unmatched.workers.splice(.., items(0, w));
+            unmatched.elements.splice(.., items(w, t));
             let mut matches = 0;
             (scope.subject.round)(&mut unmatched, self, 0, &mut |worker, element| {
                 matches |= 1 << (worker * t + element)
             });
-            let left = unmatched
-                .workers
-                .iter()
-                .copied()
-                .chain(unmatched.elements.iter().map(|element| w + element));
+            let elements = unmatched.elements.iter().map(|element| w + element);
+            let left = unmatched.workers.iter().copied().chain(elements);
             Played {
                 output: left.fold(0, |bits, item| bits | 1 << item),
                 matches,
@@ -68,17 +60,11 @@ impl Hash {
     }
 
     pub fn name(&self, (first, second): (usize, usize)) -> String {
-        let side = |bits: usize, length: usize| {
-            (1..=length)
-                .filter(|item| bits >> (item - 1) & 1 == 1)
-                .collect_vec()
-        };
-        let input = |bits| {
-            format!(
-                "W = {:?}, T = {:?}",
-                side(bits, self.w),
-                side(bits >> self.w, self.bins.len() - self.w)
-            )
+        let input = |bits: usize| {
+            let side = |first: usize, end| (first..end).positions(move |at| bits >> at & 1 == 1);
+            let sides = [side(0, self.w), side(self.w, self.bins.len())];
+            let [workers, tasks] = sides.map(|side| side.map(|item| item + 1).collect_vec());
+            format!("W = {workers:?}, T = {tasks:?}")
         };
         format!("the inputs {} and {}", input(first), input(second))
     }
@@ -86,12 +72,8 @@ impl Hash {
 
 impl fmt::Display for Hash {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "workers in bins {:?} and tasks in bins {:?}",
-            &self.bins[..self.w],
-            &self.bins[self.w..]
-        )
+        let (workers, tasks) = self.bins.split_at(self.w);
+        write!(f, "workers in bins {workers:?} and tasks in bins {tasks:?}")
     }
 }
 

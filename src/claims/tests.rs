@@ -13,7 +13,7 @@ fn claim(id: &str) -> Claim {
     CLAIMS.into_iter().find(|claim| claim.id == id).unwrap()
 }
 
-fn attempt(claim: Claim, subject: &Subject) -> Result<Checked> {
+fn attempt(claim: Claim, subject: &Subject) -> Result<ClaimRow> {
     let small = match claim.range {
         _ if claim.id.starts_with("disperser") => Range::to(8, 16),
         Range { bins: 1.., .. } => Range {

@@ -13,7 +13,7 @@ use super::flags::signing::SigningArgs;
 use super::output::{BOLD, Output, headline, warn};
 use super::show::{counted, grouped};
 use crate::certificate::claims::certify_claims;
-use crate::claims::{About, Agenda, CLAIMS, Checked, Findings, Range, Status};
+use crate::claims::{About, Agenda, CLAIMS, ClaimReport, ClaimRow, Range, Status};
 use crate::format::shown;
 use crate::{Result, Verdict};
 
@@ -95,12 +95,12 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
     Ok(findings.verdict)
 }
 
-fn count(findings: &Findings, about: About, status: Status) -> usize {
-    let is_meant = |row: &&Checked| row.about == about && row.finding.status == status;
+fn count(findings: &ClaimReport, about: About, status: Status) -> usize {
+    let is_meant = |row: &&ClaimRow| row.about == about && row.finding.status == status;
     findings.claims.iter().filter(is_meant).count()
 }
 
-fn report(text: &mut String, findings: &Findings, details: bool) -> fmt::Result {
+fn report(text: &mut String, findings: &ClaimReport, details: bool) -> fmt::Result {
     let (rows, headline) = (&findings.claims, headline(findings.verdict));
     match [About::Paper, About::Project].map(|about| count(findings, about, Status::Refuted)) {
         [0, 0] => writeln!(text, "{headline} no statement is refuted"),
@@ -145,7 +145,7 @@ fn report(text: &mut String, findings: &Findings, details: bool) -> fmt::Result 
     Ok(())
 }
 
-fn line(text: &mut String, row: &Checked) -> fmt::Result {
+fn line(text: &mut String, row: &ClaimRow) -> fmt::Result {
     let (status, source) = (row.finding.status, row.source);
     let colour = match status {
         Status::Confirmed => AnsiColor::Green,
@@ -166,7 +166,7 @@ fn line(text: &mut String, row: &Checked) -> fmt::Result {
     }
 }
 
-fn describe(text: &mut String, row: &Checked) -> fmt::Result {
+fn describe(text: &mut String, row: &ClaimRow) -> fmt::Result {
     let finding = &row.finding;
     writeln!(text)?;
     line(text, row)?;
