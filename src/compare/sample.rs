@@ -23,7 +23,7 @@ const PAIR_BYTES: u64 = 512;
 const BATCH_BYTES: u64 = 32 << 20;
 /// The steps of probing that go with each pair drawn. Work is counted, never timed, so that every
 /// run finds the same.
-const PROBE_STEPS: u64 = 1 << 22;
+const PROBE_STEPS: u64 = 1 << 24;
 /// How many times fewer steps are allowed where no vector kernel suits the function.
 const SCALAR_SLOWDOWN: u64 = 64;
 

@@ -94,12 +94,12 @@ impl Survey {
 
     fn measure(&self, rows: &mut Vec<Measurement>, plotted: bool, run: &Run) -> Result<()> {
         let mut sizes = self.sizes()?;
-        let mut hints = self.hints;
+        let mut hints = self.hints.clone();
         (hints.w, hints.t) = sizes.iter().copied().exactly_one().ok().unzip();
         hints.domain = self.domain;
         // One at a time, so that each has all the memory.
         for path in &self.tables {
-            let table = Source::Table(path.clone(), hints).oracle(run)?;
+            let table = Source::Table(path.clone(), hints.clone()).oracle(run)?;
             let (problem, name) = (table.problem(), path.to_string_lossy());
             let domains = rows.iter().map(|row| row.domain).chain([problem.domain()]);
             if let Err(Some((earlier, own))) = { domains }.all_equal_value() {
