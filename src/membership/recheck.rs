@@ -20,9 +20,18 @@ pub(super) fn search(
     ask: impl Fn(&Passes, Accept) -> Result<()>,
 ) -> Result<Option<Contradiction>> {
     let mut ranks = retest::passes(fleet.states(), fleet.slots.max(fleet.backends()), rechecks);
-    for pass in &mut ranks {
+    let mut turns = shown.iter().cycle();
+    for (number, pass) in ranks.iter_mut().enumerate() {
+        // Answers so long that a pass has only a few make the shown states take turns in later passes.
+        let size = if number == 0 {
+            usize::MAX
+        } else {
+            pass.len().max(3)
+        };
+        let taken = shown.len().min(size - 1);
         pass.retain(|rank| !shown.contains(rank));
-        pass.extend(shown);
+        pass.truncate(size - taken);
+        pass.extend(turns.by_ref().take(taken));
     }
     let question = |pass: usize, rank: u64| {
         let mut live = fleet.state(rank).live;

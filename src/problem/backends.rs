@@ -212,7 +212,11 @@ impl Fleet {
             self.order(count).try_each(places, |place, down| {
                 down.clone_into(&mut state.down);
                 state.live.clear();
-                state.live.extend(self.others(down));
+                let mut next = 1;
+                for &end in down.iter().chain([&(self.backends() + 1)]) {
+                    state.live.extend(next..end);
+                    next = end + 1;
+                }
                 visit(ends[0] + place, &state)
             })?;
         }

@@ -30,6 +30,11 @@ fn scatter(key: u64) -> u64 {
     product as u64 ^ (product >> 64) as u64
 }
 
+#[inline]
+fn short_key(bytes: u64, length: usize) -> u64 {
+    bytes & u64::MAX >> (8 * (SHORT - length))
+}
+
 /// The key of the first `length` bytes of `text`. What follows them only makes the load faster.
 #[inline]
 fn key(text: &[u8], length: usize) -> u64 {
@@ -40,7 +45,7 @@ fn key(text: &[u8], length: usize) -> u64 {
         u64::from_le_bytes(bytes)
     };
     if length <= SHORT {
-        return load(0) & u64::MAX >> (8 * (SHORT - length.max(1)));
+        return short_key(load(0), length.max(1));
     }
     let last = length - SHORT;
     let starts = (0..last).step_by(SHORT);
@@ -74,8 +79,21 @@ impl<'a> Lexicon<'a> {
     }
 
     /// The backend whose word is exactly the first `length` bytes of `text`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn find(&self, text: &[u8], length: usize) -> Option<u32> {
+        // The usual case, small enough to inline: a short word in its own bucket.
+        if let (1..=SHORT, Some(&bytes)) = (length, text.first_chunk()) {
+            let key = short_key(u64::from_le_bytes(bytes), length);
+            let bucket = &self.buckets[scatter(key) as usize & (self.buckets.len() - 1)];
+            if (bucket.key, bucket.length as usize) == (key, length) {
+                return Some(bucket.backend);
+            }
+        }
+        self.search(text, length)
+    }
+
+    #[inline(never)]
+    fn search(&self, text: &[u8], length: usize) -> Option<u32> {
         let key = key(text, length);
         let mut at = scatter(key) as usize;
         loop {
