@@ -15,6 +15,10 @@ fn a_quote_never_swallows_rows() {
     )
     .exits(2)
     .says("line 7, column 3: a quote opens");
+    let in_header = "worker1,worker2,note,\"oops\n2,2,ok\n1,2,\"a, b\"\n1,1,c\n";
+    verify(in_header, "")
+        .exits(2)
+        .says("line 1: a quote opens here");
     let closed = input("open-quote.csv").replace("inch", "inch\"");
     holds(&closed, "", [2, 3, 2]);
     for second in [("3,3,e", "3,3,e\""), ("1,3,c", "1,3,\"c\"")] {

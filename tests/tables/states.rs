@@ -58,6 +58,16 @@ fn states_count_in_json_in_comments_and_by_name() {
 }
 
 #[test]
+fn counts_follow_tasks_that_count_from_zero() {
+    let text = table(
+        "demand1,demand2,worker1,worker2",
+        ["2,0", "1,1", "0,2"],
+        ["0,0", "0,1", "1,1"],
+    );
+    holds(text, "--t 2 --domain multisets", [2, 2, 1]);
+}
+
+#[test]
 fn any_wrong_answer_to_a_given_state_is_a_violation() {
     let with = |answer| table("task1,task2,worker1,worker2", TASKS, ["1,1", answer, "2,2"]);
     for (answer, fault) in [

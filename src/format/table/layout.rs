@@ -273,7 +273,7 @@ impl Layout {
             .min(1 << 12);
         let held = entries.iter().filter_map(|entry| spell(entry, self.named));
         let held = held
-            .chain((1..=unseen).map(|task| task.to_string()))
+            .chain((1..unseen).map(|task| task.to_string()))
             .collect();
         let (w, named) = (self.w, self.named);
         Tasks {

@@ -241,8 +241,11 @@ impl Chunk {
             let mut cells = Vec::new();
             cut(line, self.delimiter, &mut cells);
             let found = values(&cells);
-            due > 0 && found >= due || cells.len() >= whole.len() && (found > 0 || due == 0)
+            found >= due.max(1) + usize::from(due == 0)
+                || cells.len() >= whole.len() && (found > 0 || due == 0)
         };
-        text.replace('"', " ").lines().filter(is_row).count() > 1
+        // Text after the closing quote shows that it was meant to open another cell.
+        let is_stray = |cell: &&str| cell.contains('\n') && !cell.trim_end().ends_with('"');
+        whole.iter().any(is_stray) || text.replace('"', " ").lines().filter(is_row).count() > 1
     }
 }
