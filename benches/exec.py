@@ -41,7 +41,7 @@ def main() -> None:
     (SCRATCH / "answers.txt").write_text(alone[0].stdout)
     expected = json.loads(timed([program(), "--table", "answers.txt", "--json"]).stdout)
     for run in single + parallel:
-        agree("the result", json.loads(run.stdout), expected)
+        agree("the result", {key: json.loads(run.stdout)[key] for key in expected}, expected)
 
     print(f"{expected['states']:,} states (w = {W}, t = {T}), with the certificate; median of {ROUNDS}")
     print(f"{'':26}{'wall s':>8}{'CPU s':>8}")

@@ -75,7 +75,6 @@ pub struct Signed {
 }
 
 /// Checks every set of live backends, and signs the result.
-#[cfg(feature = "cli")]
 pub fn membership(question: &Question, signing: &super::Signing, run: &Run) -> Result<Signed> {
     let fleet = &question.fleet;
     let mut size = format!("w{}-t{}", fleet.slots, fleet.backends());

@@ -66,7 +66,6 @@ impl Oracle {
     }
 
     /// Asks a program again for the states that a result shows.
-    #[allow(dead_code)]
     pub fn confirm(&self, shown: &[&Assigned], run: &Run) -> Result<()> {
         match self {
             Self::AtHand(_) => Ok(()),

@@ -12,14 +12,11 @@ use evaluate::Evaluate;
 use measure::Measure;
 pub use report::{Load, Loss, MembershipReport, Orphan};
 
-#[cfg(feature = "cli")]
 use crate::format::membership::{self as text, Lexicon};
 use crate::function::Algo;
 use crate::function::owners::Owners;
-#[cfg(feature = "cli")]
 use crate::function::program::{Program, Questions, child_bytes};
 use crate::function::retest::RECHECKS;
-#[cfg(feature = "cli")]
 use crate::job::Estimate;
 use crate::problem::backends::Fleet;
 use crate::run::Run;
@@ -34,9 +31,7 @@ pub(crate) enum Balancer<'a> {
     Algo(Algo),
     Closure(Closure<'a>),
     /// A file, and how many lines to pass over at its start.
-    #[cfg(feature = "cli")]
     Table(std::path::PathBuf, u64),
-    #[cfg(feature = "cli")]
     Program(Program),
 }
 
@@ -87,7 +82,6 @@ impl Question<'_> {
                 let found = recheck::search(fleet, &owners, &shown, self.ordered, RECHECKS, ask)?;
                 Ok((report.unless(found), owners))
             }
-            #[cfg(feature = "cli")]
             Balancer::Table(path, skip_lines) => {
                 // Two bits for each state, and a line with its cells.
                 let reading =
@@ -98,7 +92,6 @@ impl Question<'_> {
                 lexicon.note().inspect(|note| run.progress.note(note));
                 Ok((measure(&owners)?.1.unless(found), owners))
             }
-            #[cfg(feature = "cli")]
             Balancer::Program(program) => {
                 let (lexicon, held) = (Lexicon::new(fleet), Owners::bytes_for(fleet) + spare);
                 let mut owners = Owners::new(fleet, spare + child_bytes(&lexicon), run)?;
@@ -126,7 +119,6 @@ impl Question<'_> {
     }
 
     /// What the answer would cost, from a short trial. The time to read or store a table is left out.
-    #[cfg(feature = "cli")]
     pub fn estimate(&self, run: &Run) -> Result<Estimate> {
         let (fleet, spare) = (&self.fleet, self.report_bytes());
         let (states, held) = (fleet.states(), Owners::bytes_for(fleet) + spare);

@@ -1,17 +1,12 @@
 //! The owners of slots as text: from a program, from a user's table, and in a stored table.
 
-#[cfg(feature = "cli")]
 mod lexicon;
-#[cfg(feature = "cli")]
 mod lines;
-#[cfg(feature = "cli")]
 mod table;
 
 use std::io::{self, Write};
 
-#[cfg(feature = "cli")]
 pub(crate) use lexicon::Lexicon;
-#[cfg(feature = "cli")]
 pub(crate) use table::read;
 
 use crate::function::owners::Owners;
