@@ -35,7 +35,8 @@ pub(super) fn refusal(rejection: Rejection) -> Error {
     }
 }
 
-/// The formula, or `None` if its size is over `size`. Past the checker's limits it is an [`Error::Limit`].
+/// The formula, or `None` if its size is over `size`. Past the checker's limits it is an
+/// [`Error::Limit`].
 pub(super) fn build(question: Question, size: u64, run: &Run) -> Result<Option<Arc<Formula>>> {
     let size = size.min(MAX_FORMULA_SIZE as u64) as usize;
     question.admit().map_err(refusal)?;

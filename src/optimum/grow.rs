@@ -9,8 +9,8 @@ use super::layers::Layers;
 pub(super) const BYTES_PER_PAIR: u64 = 64;
 /// The table grows by this fraction between repairs.
 const GROWTH: usize = 50;
-/// A unit over the bound counts as this many units of cost within it, when adding and when repairing.
-/// Counting the latter at all leaves room for the states to come.
+/// A unit over the bound counts as this many units of cost within it, when adding and when
+/// repairing. Counting the latter at all leaves room for the states to come.
 const ADDING: i64 = 20;
 const REPAIRING: i64 = 4;
 
@@ -97,7 +97,8 @@ impl<'a> Attempt<'a> {
         cost.saturating_sub(self.bound).into()
     }
 
-    /// Adds the next state with the `given` row, or else the best that is one move from a neighbour's.
+    /// Adds the next state with the `given` row, or else the best that is one move from a
+    /// neighbour's.
     fn add(&mut self, given: Option<&[u8]>) {
         let (place, w) = (self.rows.len(), self.rows.w);
         let state = self.layers.state(place);
@@ -173,8 +174,8 @@ impl<'a> Attempt<'a> {
         None
     }
 
-    /// Makes the best swap that brings the pair's ends closer, unless it loses. If it does not gain,
-    /// the pair weighs more from now on.
+    /// Makes the best swap that brings the pair's ends closer, unless it loses. If it does not
+    /// gain, the pair weighs more from now on.
     fn repair(&mut self, index: usize) {
         let [a, b] = self.pairs[index].ends.map(|end| end as usize);
         let (mut best, mut chosen) = ((i64::MIN, 0), None);

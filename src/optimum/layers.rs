@@ -83,7 +83,8 @@ impl Layers {
         self.places[self.ranker.rank(state) as usize] as usize
     }
 
-    /// Calls `visit(place, lacks, has)` for each neighbour, which has one number in place of another.
+    /// Calls `visit(place, lacks, has)` for each neighbour, which has one number in place of
+    /// another.
     pub fn neighbours(&self, state: &[u32], mut visit: impl FnMut(usize, u32, u32)) {
         for (at, &lacks) in state.iter().enumerate() {
             if at > 0 && state[at - 1] == lacks {

@@ -20,7 +20,8 @@ pub(crate) const HAS_SOLVER: bool = cfg!(feature = "solver");
 /// An entry is a byte, and pairs are numbered in 32 bits.
 const MAX_SIZE: u32 = 255;
 const MAX_PAIRS: u64 = u32::MAX as u64;
-/// Once the solver can do no more, nothing else would end the search for a table that does not exist.
+/// Once the solver can do no more, nothing else would end the search for a table that does not
+/// exist.
 const LAST_ROUND_WITHOUT_SOLVER: u32 = 4;
 
 /// What to search for.
@@ -41,6 +42,7 @@ pub enum End {
     /// The time limit or a signal came.
     Stopped,
     /// The solver needs more memory.
+    #[cfg_attr(not(feature = "solver"), allow(dead_code))]
     OutOfMemory,
 }
 
@@ -99,7 +101,8 @@ impl Search {
 
     #[cfg_attr(not(feature = "solver"), expect(unused_variables))]
     fn rounds(self, bounds: &mut Bounds, store: &mut dyn Store, run: &Run) -> Result<(End, Share)> {
-        // Neither search gives its memory back while the other works, so each has a room of its own.
+        // Neither search gives its memory back while the other works, so each has a room of its
+        // own.
         let room = attempt_bytes(bounds.problem)?.max(run.budget() / 8);
         let mut tables = Tables::new(bounds, self.seed, room, run);
         #[cfg(feature = "solver")]

@@ -74,7 +74,8 @@ impl Spool {
         Ok((clause, words.collect()))
     }
 
-    /// The steps that the empty clause rests on, as binary LRAT; or `None` if they pass `most` bytes.
+    /// The steps that the empty clause rests on, as binary LRAT; or `None` if they pass `most`
+    /// bytes.
     pub fn trim(&mut self, most: u64, run: &Run) -> Result<Option<Vec<u8>>> {
         self.file.flush().map_err(unwritable)?;
         let first = self.originals + 1;
@@ -108,7 +109,8 @@ impl Spool {
                 &clause,
                 hints.iter().map(renumber),
             );
-            // Only derived clauses are deleted: a checker has had room for the formula from the start.
+            // Only derived clauses are deleted: a checker has had room for the formula from the
+            // start.
             let is_spent = |at: usize| index != last && last_use[at] == Some(index as u32);
             let spent = hints
                 .iter()

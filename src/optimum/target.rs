@@ -89,7 +89,8 @@ impl Target {
                 if !wanted(0) {
                     return (reached, None);
                 }
-                // The solver's rows may be a dead end, so only half of the attempts start from them.
+                // The solver's rows may be a dead end, so only half of the attempts start from
+                // them.
                 let start = if number.is_multiple_of(2) {
                     &self.start
                 } else {

@@ -86,7 +86,8 @@ impl Cover {
                 }
                 Some(true) => {}
             }
-            // The shuffles are most of the formula and few are needed, so each waits until a model breaks it.
+            // The shuffles are most of the formula and few are needed, so each waits until a model
+            // breaks it.
             let shuffles = || {
                 let sections = self.formula.sections();
                 sections.filter(|(topic, _)| matches!(topic, Topic::Shuffle) && self.skips_shuffles)

@@ -36,7 +36,8 @@ pub(in crate::optimum) struct Refuter<'a> {
     past_memory: Vec<Question>,
 }
 
-/// The problems, smallest first, whose lower bounds carry over to `problem` and might exceed `cost`.
+/// The problems, smallest first, whose lower bounds carry over to `problem` and might exceed
+/// `cost`.
 fn smaller_problems(problem: Problem, cost: u32) -> Vec<Problem> {
     let (w, t, domain) = (problem.w(), problem.t(), problem.domain());
     let (full, idle_tasks) = match domain {

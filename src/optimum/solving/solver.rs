@@ -14,7 +14,8 @@ use crate::optimum::spool::{BYTES_PER_STEP, Spool};
 use crate::run::Run;
 use crate::{Error, Result};
 
-/// About what CaDiCaL takes, with the slack of its lists and the copy that it makes to collect garbage.
+/// About what CaDiCaL takes, with the slack of its lists and the copy that it makes to collect
+/// garbage.
 const BYTES_PER_VARIABLE: u64 = 500;
 const BYTES_PER_CLAUSE: u64 = 160;
 const BYTES_PER_LITERAL: u64 = 12;
@@ -39,7 +40,8 @@ pub(super) type IfItFits<T> = Result<Option<T>>;
 pub(super) struct Solver {
     cadical: CaDiCal,
     trace: Rc<RefCell<Trace>>,
-    /// CaDiCaL's variable for each of the formula's. It would spend time on any that it is not shown.
+    /// CaDiCaL's variable for each of the formula's. It would spend time on any that it is not
+    /// shown.
     inner: HashMap<u32, i32>,
 }
 

@@ -219,3 +219,27 @@ fn the_clauses_never_change() {
         "4c11d5d0fa00600b"
     );
 }
+
+#[test]
+fn sections_number_the_clauses_as_proofs_do() {
+    let formula = crate::formula(4, 5, Multisets, 3);
+    let in_sections = formula.sections().flat_map(|(_, clauses)| clauses);
+    // The first clause only makes variable 1 true, and no other clause has that variable.
+    assert!(in_sections.eq((1..).zip(formula.clauses()).skip(1)));
+    assert_eq!(formula.last_clause() as usize, formula.clauses().count());
+}
+
+#[test]
+fn a_lower_limit_on_the_size_refuses_a_formula_and_never_shortens_it() {
+    let question = Question {
+        w: 4,
+        t: 5,
+        domain: Multisets,
+        repeats: None,
+        cost: 3,
+    };
+    let whole = Formula::new(&question).unwrap();
+    let within = |size| Formula::within(&question, size).map_err(|refusal| refusal.cause());
+    assert!(within(whole.size()).unwrap().clauses().eq(whole.clauses()));
+    assert_eq!(within(whole.size() - 1).err(), Some(Cause::TooLarge));
+}
