@@ -26,14 +26,19 @@ exact() {
     "$program" optimum --w "$1" --t "$2" --out "$new" --quiet
 }
 
-# A table for (W, T) of cost K. The atlas has the lower bound from a smaller size, so status 3 is expected.
-table() {
-    echo "s($1, $2) <= $3"
+# One bound, by whether cost K at (W, T) has the given answer. The atlas has the other bound from
+# another size, so status 3 is expected.
+decide() {
+    echo "s($1, $2): cost $3 $4"
     report=$("$program" optimum --w "$1" --t "$2" --cost "$3" --out "$new") || [ $? -eq 3 ]
     case $report in
-        *"cost $3 suffices"*) ;;
+        *"cost $3 $4"*) ;;
         *) echo "$report" >&2; exit 1 ;;
     esac
+}
+
+table() {
+    decide "$1" "$2" "$3" suffices
 }
 
 check() {
@@ -53,9 +58,12 @@ table 6 14 4
 table 7 11 4
 exact 5 8
 exact 6 8
+decide 7 8 3 "does not suffice"
 
 check
-rm -f "$folder"/*.wta.json "$folder"/*.wta.json.minisig "$folder"/table-*.csv "$folder"/proof-*.lrat.xz
+rm -f "$folder"/*.wta.json "$folder"/*.wta.json.minisig "$folder"/table-*.csv
+# The program embeds this proof for `claims`, so it stays.
+find "$folder" -name 'proof-*.lrat.xz' ! -name proof-c297a558ff45c52a.lrat.xz -delete
 mv "$new"/* "$folder"
 # From the root, so that the picture names its evidence by relative paths.
 program=$(realpath "$(command -v "$program")")
