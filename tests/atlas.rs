@@ -247,7 +247,7 @@ fn the_committed_evidence_proves_what_the_docs_show() {
     };
     let (proved, shown) = (grid(&atlas), grid(&page));
     let cells = iproduct!(0..10, 0..10).inspect(|&(w, t)| assert_eq!(proved[w][t], shown[w][t]));
-    assert!(cells.filter(|&(w, t)| !proved[w][t].contains('-')).count() >= 91);
+    assert!(cells.filter(|&(w, t)| !proved[w][t].contains('-')).count() >= 94);
     for (w, t, cost) in [
         (9, 4, "3"),
         (5, 8, "4"),
