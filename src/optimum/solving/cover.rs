@@ -157,3 +157,33 @@ fn case_of(solver: &mut Solver, formula: &Formula, anchor: &[Vec<u32>]) -> Case 
         steadiest: steadiest.collect(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Problem;
+    use crate::optimum::formula::question;
+    use crate::run::Run;
+
+    /// benches/peers/second-proof.py counts the same classes by brute force.
+    #[test]
+    fn each_way_to_assign_the_anchor_is_one_case_up_to_renaming() {
+        for (w, classes) in [(4, 18), (5, 25)] {
+            let problem = Problem::new(w, w + 1, crate::Domain::Multisets).unwrap();
+            let question = question(problem, Some(0), 3);
+            let leash = Leash {
+                run: Run::for_tests(),
+                room: 1 << 30,
+                paused: Arc::default(),
+                work: Arc::default(),
+            };
+            let formula = Arc::new(Formula::new(&question).unwrap());
+            let mut cover = Cover::new(&question, &formula, &leash).unwrap();
+            let mut cases = 0;
+            while let Next::Case(_) = cover.next().unwrap().unwrap() {
+                cases += 1;
+            }
+            assert_eq!(cases, classes);
+        }
+    }
+}
