@@ -17,6 +17,15 @@ TABLES = {
     3: [(4, 16), (5, 7), (6, 7), (7, 7), (8, 6), (9, 6), (10, 6), (16, 5), (8, 7), (9, 7), (10, 7)],
     4: [(5, 20), (6, 14), (7, 11), (8, 8), (10, 8), (10, 10)],
 }
+# w, t, domain, seconds, MiB
+EXTREMES = [
+    (9, 9, "multisets", 3, 64),
+    (7, 8, "multisets", 2, 1024),
+    (8, 8, "multisets", 3, 256),
+    (4, 40, "multisets", 1, 1024),
+    (255, 4, "multisets", 1, 8192),
+    (253, 255, "sets", 1, 1024),
+]
 
 
 def optimum(w: int, t: int, *flags: object, threads: int = 1) -> list[object]:
@@ -69,10 +78,11 @@ def threads() -> None:
 def limits() -> None:
     """Each shape is in another phase when its time is up."""
     print("seconds past --time-limit, and peak memory")
-    for w, t, seconds, mib in [(9, 9, 3, 64), (7, 8, 1, 1024), (8, 8, 2, 256), (4, 60, 1, 2048), (255, 4, 1, 8192), (2, 255, 0.1, 1024)]:
-        run = timed(optimum(w, t, "--time-limit", seconds, "--memory", f"{mib}M", threads=2), statuses=[0, INCONCLUSIVE])
+    for w, t, domain, seconds, mib in EXTREMES:
+        flags = ["--domain", domain, "--time-limit", seconds, "--memory", f"{mib}M"]
+        run = timed(optimum(w, t, *flags, threads=2), statuses=[0, INCONCLUSIVE])
         late = max(0, run.seconds - seconds)
-        size = f"  ({w}, {t})".ljust(12)
+        size = f"  ({w}, {t})".ljust(14)
         print(size, f"{late:5.2f} s {run.peak_mib:6.0f} of {mib:4} MiB: {target(late < 1 and run.peak_mib <= mib)}")
 
 

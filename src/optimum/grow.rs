@@ -77,7 +77,8 @@ impl<'a> Attempt<'a> {
             let end = self.layers.layer_of(done).end.min(done + 1 + done / GROWTH);
             for place in done..end {
                 self.add((place < start.len()).then(|| start.row(place)));
-                if !step() {
+                // With many workers, one state can take milliseconds.
+                if !step() || !go_on(0) {
                     return Err(done);
                 }
             }
