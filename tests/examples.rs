@@ -16,7 +16,7 @@ fn each_example_is_fully_assigning_at_the_documented_cost() {
         std::fs::copy(repository("examples").join(name), scratch.path(name)).unwrap();
         let command = format!("python3 {name}");
         let result = scratch
-            .exec("--w 7 --t 6 --json --no-certificate", &command)
+            .exec("--w 7 --t 6 --json --exec-rechecks 1", &command)
             .exits(0)
             .json();
         let row = guide
@@ -28,7 +28,7 @@ fn each_example_is_fully_assigning_at_the_documented_cost() {
             "{row}\n{result}"
         );
         scratch
-            .exec("--w 4 --t 4 --domain up-to --no-certificate", &command)
+            .exec("--w 4 --t 4 --domain up-to --exec-rechecks 1 -q", &command)
             .exits(0);
     }
 }

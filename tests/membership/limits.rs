@@ -47,12 +47,18 @@ fn a_run_that_is_cut_short_is_inconclusive_and_leaves_no_file() {
 #[test]
 fn the_memory_stays_within_the_limit() {
     let scratch = Scratch::new();
-    for size in ["--slots 1500 --backends 14", "--slots 100000 --backends 2"] {
+    let peak_kib = |size: &str| {
         let flags = format!("membership {size} --algo sorted --memory 40M --json --no-certificate");
-        if let Some(mut command) = scratch.measured(&flags) {
-            Ran::of(&mut command).exits(0);
-            assert!(scratch.peak_kib() < 40 << 10, "{}", scratch.peak_kib());
-        }
+        Ran::of(&mut scratch.measured(&flags)?).exits(0);
+        Some(scratch.peak_kib())
+    };
+    // The program itself is allowed 12 MiB, which a test build can exceed.
+    let Some(itself) = peak_kib("--slots 4 --backends 2") else {
+        return;
+    };
+    for size in ["--slots 1500 --backends 14", "--slots 100000 --backends 2"] {
+        let peak = peak_kib(size).unwrap();
+        assert!(peak < itself + (28 << 10), "{peak} KiB, from {itself}");
     }
 }
 
