@@ -7,8 +7,6 @@ import json
 import statistics
 import sys
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from functools import cache
 
 import checkers
@@ -40,13 +38,6 @@ def ours(w: int, t: int, *flags: object, algo: str = "balls-to-bins", threads: i
 def race(*entrants: Callable[[], Timed], rounds: int = ROUNDS) -> list[Sequence[Timed]]:
     """The runs of each entrant. They take turns, so that a drift in the machine's speed hits all alike."""
     return list(zip(*([entrant() for entrant in entrants] for _ in range(rounds))))
-
-
-def twice(entrant: Callable[[], Timed]) -> Timed:
-    """The mean of two runs at once. They share nothing, so this is what the machine's second core is worth."""
-    with ThreadPoolExecutor(2) as pool:
-        first, second = pool.map(lambda _: entrant(), range(2))
-    return replace(first, seconds=(first.seconds + second.seconds) / 2)
 
 
 def per_pair(runs: Sequence[Timed]) -> float:
@@ -114,35 +105,20 @@ def others() -> None:
 
 
 def tables() -> None:
-    print("\nballs-to-bins as a table: seconds, and times the baseline")
-    for w, t in [(4, 128), (8, 24), (16, 11), (32, 7)]:
-        timed([program(), "export", "--w", w, "--t", t, "--algo", "balls-to-bins", "--out", "table.csv"])
-        table = [program(), "--table", "table.csv", "--threads", THREADS, "--json"]
-        theirs, whole, plans = race(
-            lambda: baseline(w, t), lambda: timed(table), lambda: timed([*table, "--dry-run"]), rounds=5
-        )
-        swept = statistics.median(json.loads(plan.stdout)["estimated_seconds"] for plan in plans)
-        print(
-            f"  ({w:2}, {t:3}) {(SCRATCH / 'table.csv').stat().st_size / 1e6:4.0f} MB  baseline {median(theirs):5.2f}"
-            f"  whole process {median(whole):5.2f} {ratio(theirs, whole):4.1f}x"
-            f"  sweep by --dry-run {swept:5.3f} {median(theirs) / swept:4.1f}x"
-        )
+    w, t = 8, 24
+    timed([program(), "export", "--w", w, "--t", t, "--algo", "balls-to-bins", "--out", "table.csv"])
+    table = [program(), "--table", "table.csv", "--threads", THREADS, "--json"]
+    theirs, whole, plans = race(lambda: baseline(w, t), lambda: timed(table), lambda: timed([*table, "--dry-run"]))
+    swept = statistics.median(json.loads(plan.stdout)["estimated_seconds"] for plan in plans)
+    print(f"\nballs-to-bins at ({w}, {t}) as a table of {(SCRATCH / 'table.csv').stat().st_size / 1e6:.0f} MB")
+    print(f"  baseline {median(theirs):.2f} s; whole process {median(whole):.2f} s, {ratio(theirs, whole):.1f}x")
+    print(f"  the sweep alone, by --dry-run: {swept:.3f} s, {median(theirs) / swept:.1f}x")
 
 
 def scaling() -> None:
-    one, two, apart, their_one, their_two = race(
-        lambda: ours(8, 32, threads=1),
-        lambda: ours(8, 32, threads=2),
-        lambda: twice(lambda: ours(8, 32, "--no-certificate", threads=1)),
-        lambda: baseline(8, 28, threads=1),
-        lambda: baseline(8, 28, threads=2),
-        rounds=15,
-    )
+    one, two = race(lambda: ours(8, 32, threads=1), lambda: ours(8, 32, threads=2), rounds=5)
     gain = median(one) / median(two)
     print(f"\ntwo threads at (8, 32): {median(one):.2f} s to {median(two):.2f} s, {gain:.2f} times; 1.8 {target(gain >= 1.8)}")
-    busy = statistics.median(run.cpu_seconds / run.seconds / 2 for run in two)
-    print(f"  the threads are busy {busy:.0%} of the time; two whole runs side by side: {2 * median(one) / median(apart):.2f} times")
-    print(f"  the baseline at (8, 28): {median(their_one) / median(their_two):.2f} times")
     print("at least ten times the pairs, in --memory 64M: ps a pair")
     for small, large in [((4, 128), (4, 204)), ((8, 32), (8, 43)), ((16, 12), (16, 15)), ((32, 8), (32, 10))]:
         before, after = race(lambda: ours(*small, "--memory", "64M"), lambda: ours(*large, "--memory", "64M"), rounds=1)

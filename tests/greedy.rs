@@ -1,6 +1,6 @@
 //! `--algo greedy`.
 
-use crate::common::{Scratch, expected, function_flags};
+use crate::common::{Scratch, certified, expected, function_flags};
 
 #[test]
 fn every_kernel_finds_the_expected_figures() {
@@ -33,4 +33,16 @@ fn an_assignment_does_not_depend_on_t() {
     };
     assert_eq!(assign(10).as_array().unwrap().len(), 6);
     assert_eq!(assign(10), assign(1_000_000_000));
+}
+
+#[test]
+fn the_checker_accepts_its_sweeps_and_clique_searches() {
+    let scratch = Scratch::new();
+    certified(
+        &scratch,
+        "--w 5 --t 7 --domain up-to --algo greedy --seed 9",
+        0,
+    );
+    let found = certified(&scratch, "cliques --w 3 --t 20 --algo greedy --seed 9", 0);
+    assert_ne!(found["cliques"], 0);
 }

@@ -78,7 +78,6 @@ impl Algo {
     }
 
     /// The same with another seed, if it has one.
-    #[allow(dead_code)]
     pub fn with_seed(&self, other: u64) -> Self {
         let mut algo = self.clone();
         match &mut algo {
@@ -258,7 +257,6 @@ impl Construction {
     }
 
     /// The memory that it holds, and the scratch of one evaluation.
-    #[allow(dead_code)]
     pub(crate) fn bytes(&self) -> u64 {
         let w = u64::from(self.problem.w());
         let scratch = match self.rule {
@@ -282,7 +280,6 @@ impl Construction {
     }
 
     /// [`Self::assign_into`], which gives up if the run stops: a large state can take many minutes.
-    #[allow(dead_code)]
     pub(crate) fn assign_within(
         &self,
         tasks: &[u32],

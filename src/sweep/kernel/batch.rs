@@ -6,7 +6,7 @@ use fearless_simd::Simd;
 
 use super::matching::Matcher;
 use super::plane::{LAYERS, Plane, Stack};
-use super::rows::Checked;
+use super::rows::OwnStates;
 use crate::{Domain, Problem};
 
 pub(super) struct Batch<S: Simd> {
@@ -167,8 +167,8 @@ impl<S: Simd> Batch<S> {
     /// Counts the states of `slots` that belong to their core, and those of them that are `failing`.
     /// Slots must come in order.
     #[inline(always)]
-    pub fn check(&mut self, slots: Range<usize>, failing: Stack<S>, checked: &mut Checked) {
-        checked.stranded |= failing.any();
+    pub fn check(&mut self, slots: Range<usize>, failing: Stack<S>, own: &mut OwnStates) {
+        own.stranded |= failing.any();
         for (layer, slot) in slots.enumerate() {
             let before = self.nothing_below;
             self.nothing_below &= !self.held(slot as u32 + self.problem.states().least(), 0);
@@ -176,10 +176,10 @@ impl<S: Simd> Batch<S> {
                 Domain::Sets => self.nothing_below,
                 Domain::Multisets | Domain::UpTo => before,
             };
-            checked.states += owned.count(self.simd);
+            own.states += owned.count(self.simd);
             let failing = failing.layer(layer) & owned;
             if failing.any() {
-                checked.fail(failing.count(self.simd), failing.first());
+                own.fail(failing.count(self.simd), failing.first());
             }
         }
     }

@@ -14,7 +14,7 @@ const TILE_BYTES: usize = 16 << 10;
 
 const PAIRS_BETWEEN_REPORTS: u64 = 1 << 26;
 
-type Row<'a, S, const B: usize> = &'a [[Vector<S>; B]];
+type RowPlanes<'a, S, const B: usize> = &'a [[Vector<S>; B]];
 
 /// Pairs of rows, spread over N vectors.
 trait Pairs<S: Simd, const N: usize>: Copy {
@@ -23,7 +23,7 @@ trait Pairs<S: Simd, const N: usize>: Copy {
 }
 
 /// One pair.
-impl<S: Simd, const B: usize> Pairs<S, 1> for [Row<'_, S, B>; 2] {
+impl<S: Simd, const B: usize> Pairs<S, 1> for [RowPlanes<'_, S, B>; 2] {
     #[inline(always)]
     fn moved(self, worker: usize) -> Vector<S> {
         let (from, to) = (&self[0][worker], &self[1][worker]);
@@ -36,7 +36,7 @@ impl<S: Simd, const B: usize> Pairs<S, 1> for [Row<'_, S, B>; 2] {
 }
 
 /// A square: two rows against two others. Loads limit the speed, and here each serves two pairs.
-impl<S: Simd, const B: usize> Pairs<S, 4> for [Row<'_, S, B>; 4] {
+impl<S: Simd, const B: usize> Pairs<S, 4> for [RowPlanes<'_, S, B>; 4] {
     #[inline(always)]
     fn moved(self, worker: usize) -> Lanes<S, 4> {
         let [a, b, c, d] = [
@@ -104,7 +104,7 @@ pub(super) struct Around<'a, S: Simd, const B: usize> {
 
 impl<'a, S: Simd, const B: usize> Around<'a, S, B> {
     #[inline(always)]
-    fn row(&self, slot: usize) -> Row<'a, S, B> {
+    fn row(&self, slot: usize) -> RowPlanes<'a, S, B> {
         &self.planes[slot * self.pitch..].as_chunks().0[..self.workers]
     }
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 use fearless_simd::Simd;
 
 use super::plane::{Plane, Vector};
-use super::rows::{Checked, SlotRows};
+use super::rows::{OwnStates, SlotRows};
 use crate::function::Table;
 use crate::problem::Jump;
 
@@ -104,14 +104,14 @@ impl Gatherer {
 
     /// Finds the runs, and counts the states that belong to `cores`.
     #[inline(always)]
-    fn survey(&mut self, table: &Table, cores: Range<u64>) -> Checked {
-        let (problem, mut checked) = (table.problem, Checked::default());
-        let mut own = |offset, core: &[u32], first: u64| {
+    fn survey(&mut self, table: &Table, cores: Range<u64>) -> OwnStates {
+        let (problem, mut own) = (table.problem, OwnStates::default());
+        let mut count = |offset, core: &[u32], first: u64| {
             let owned = problem.states().extensions_below(core);
-            checked.states += owned;
+            own.states += owned;
             if let Some(failing) = &table.failing {
                 let failing = failing.count_ones(first as usize..(first + owned) as usize) as u64;
-                checked.fail(failing, (failing > 0).then_some(offset));
+                own.fail(failing, (failing > 0).then_some(offset));
             }
         };
         let order = problem.cores();
@@ -119,15 +119,15 @@ impl Gatherer {
         self.starts.clear();
         self.starts.reserve_exact(problem.slots() as usize);
         table.ranker.around(&core, |rank| self.starts.push(rank));
-        own(0, &core, self.starts[0]);
+        count(0, &core, self.starts[0]);
         self.jumps.clear();
         for offset in 1..(cores.end - cores.start) as usize {
             let rewritten = order.advance(&mut core);
             let jump = table.ranker.jump(&core, rewritten);
-            own(offset, &core, table.ranker.after(jump, 0));
+            count(offset, &core, table.ranker.after(jump, 0));
             self.jumps.push((offset, jump));
         }
-        checked
+        own
     }
 
     /// Copies the rows of `slot` for `lanes` cores. Slots must come in order.
@@ -166,11 +166,11 @@ impl Gatherer {
         table: &Table,
         cores: Range<u64>,
         rows: &mut SlotRows<S>,
-    ) -> Checked {
+    ) -> OwnStates {
         let (width, lanes) = (table.packed.row_words, (cores.end - cores.start) as usize);
         let bits = table.problem.workers() * table.packed.bits;
         self.copied.resize(Plane::<S>::LANES * width + SHORT_RUN, 0);
-        let checked = self.survey(table, cores);
+        let own = self.survey(table, cores);
         for slot in 0..table.problem.slots() as usize {
             self.copy(table, slot, lanes);
             for (part, vectors) in rows.parts.iter_mut().enumerate() {
@@ -186,6 +186,6 @@ impl Gatherer {
                 }
             }
         }
-        checked
+        own
     }
 }

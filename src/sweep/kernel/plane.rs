@@ -172,7 +172,11 @@ macro_rules! lane_by_lane {
     )*};
 }
 
-lane_by_lane!(BitAnd bitand BitAndAssign bitand_assign, BitOr bitor BitOrAssign bitor_assign, BitXor bitxor BitXorAssign bitxor_assign);
+lane_by_lane!(
+    BitAnd bitand BitAndAssign bitand_assign,
+    BitOr bitor BitOrAssign bitor_assign,
+    BitXor bitxor BitXorAssign bitxor_assign
+);
 
 impl<S: Simd, const N: usize> Not for Lanes<S, N> {
     type Output = Self;

@@ -37,7 +37,7 @@ impl<S: Simd> SlotRows<S> {
 
 /// What filling the rows finds out about the states that belong to the batch's cores.
 #[derive(Default)]
-pub(super) struct Checked {
+pub(super) struct OwnStates {
     pub states: u64,
     pub failing: u64,
     /// The offset in the batch of the first core with a failing state.
@@ -46,7 +46,7 @@ pub(super) struct Checked {
     pub stranded: bool,
 }
 
-impl Checked {
+impl OwnStates {
     pub fn fail(&mut self, states: u64, first: Option<usize>) {
         self.failing += states;
         self.first_failing = self.first_failing.into_iter().chain(first).min();

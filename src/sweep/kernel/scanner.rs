@@ -10,7 +10,7 @@ use super::gather::{self, Gatherer};
 use super::hashes::Hashes;
 use super::matching::Matcher;
 use super::plane::{LAYERS, Plane, VECTORS};
-use super::rows::{Checked, SlotRows};
+use super::rows::{OwnStates, SlotRows};
 use crate::function::table::entry_bits;
 use crate::function::{Function, Table};
 use crate::run::Run;
@@ -112,12 +112,12 @@ impl<'a, S: Simd> Sliced<'a, S> {
         )
     }
 
-    fn fill_rows(&mut self, cores: Range<u64>) -> Result<(SlotRows<S>, Checked)> {
+    fn fill_rows(&mut self, cores: Range<u64>) -> Result<(SlotRows<S>, OwnStates)> {
         let (simd, mut rows) = (
             self.simd,
             self.rows.take().map_or_else(|| self.new_rows(), Ok)?,
         );
-        let checked = match self.source {
+        let own = match self.source {
             RowSource::Table(table) => {
                 vectorized!(
                     simd,
@@ -126,13 +126,13 @@ impl<'a, S: Simd> Sliced<'a, S> {
             }
             RowSource::Construction(hashes) => self.evaluate(hashes, cores.clone(), &mut rows)?,
         };
-        if checked.stranded && self.base > 0 {
+        if own.stranded && self.base > 0 {
             // The old rows go first, so that both are never held.
             drop(rows);
             (self.base, self.evaluator) = (0, None);
             return self.fill_rows(cores);
         }
-        Ok((rows, checked))
+        Ok((rows, own))
     }
 
     fn evaluate(
@@ -140,23 +140,23 @@ impl<'a, S: Simd> Sliced<'a, S> {
         hashes: &Hashes,
         cores: Range<u64>,
         rows: &mut SlotRows<S>,
-    ) -> Result<Checked> {
+    ) -> Result<OwnStates> {
         let (simd, problem, run) = (self.simd, self.problem, self.run);
         let (batch, matcher) = self.evaluator.get_or_insert_with(|| {
             let matcher = Matcher::new(simd, problem, self.base, rows.bits);
             (Batch::new(simd, problem), matcher)
         });
         vectorized!(simd, batch.load(cores));
-        let (mut checked, count) = (Checked::default(), problem.slots() as usize);
+        let (mut own, count) = (OwnStates::default(), problem.slots() as usize);
         for first in (0..count).step_by(LAYERS) {
             run.proceed()?;
             let slots = first..count.min(first + LAYERS);
             vectorized!(simd, batch.deal(slots.clone(), matcher));
             let failing = vectorized!(simd, matcher.play(hashes, run))?;
             vectorized!(simd, matcher.write(rows, slots.clone()));
-            vectorized!(simd, batch.check(slots, failing, &mut checked));
+            vectorized!(simd, batch.check(slots, failing, &mut own));
         }
-        Ok(checked)
+        Ok(own)
     }
 
     /// One part of `rows`, which are filled for this many cores.
@@ -204,12 +204,12 @@ impl<S: Simd> Scanner for Sliced<'_, S> {
         let mut summary = Summary::default();
         for first in cores.clone().step_by(Plane::<S>::LANES) {
             let lanes = (cores.end - first).min(Plane::<S>::LANES as u64) as usize;
-            let (rows, checked) = self.fill_rows(first..first + lanes as u64)?;
-            summary.states += checked.states;
-            summary.failing_states += checked.failing;
+            let (rows, own) = self.fill_rows(first..first + lanes as u64)?;
+            summary.states += own.states;
+            summary.failing_states += own.failing;
             seen.failure = seen
                 .failure
-                .or(checked.first_failing.map(|lane| first + lane as u64));
+                .or(own.first_failing.map(|lane| first + lane as u64));
 
             for part in 0..VECTORS {
                 with_width!(self.simd, rows.bits, B => {
