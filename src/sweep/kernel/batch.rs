@@ -18,8 +18,10 @@ pub(super) struct Batch<S: Simd> {
     held: Vec<Plane<S>>,
     /// The most copies of each task in any lane. Most planes are empty, and this says which.
     depth: Vec<u32>,
-    /// The copies of each task in the core being loaded.
+    /// The copies of each task in the core that was loaded last.
     count: Vec<u32>,
+    /// The rank after that core's.
+    next_rank: Option<u64>,
     /// On sets, the lanes in which each task is in the core or has had its slot.
     spent: Vec<Plane<S>>,
     /// The lanes whose core has no task below the next slot's.
@@ -41,6 +43,7 @@ impl<S: Simd> Batch<S> {
             held: vec![empty; tasks * problem.copies() as usize],
             depth: vec![0; tasks],
             count: vec![0; tasks],
+            next_rank: None,
             spent: Vec::new(),
             nothing_below: empty,
         }
@@ -121,6 +124,17 @@ impl<S: Simd> Batch<S> {
         }
     }
 
+    /// Stepping on from the last batch costs less than unranking.
+    fn core_at(&self, rank: u64) -> Vec<u32> {
+        if self.next_rank != Some(rank) {
+            return self.problem.cores().unrank(rank);
+        }
+        let copies = |(task, &count)| std::iter::repeat_n(task, count as usize);
+        let mut core: Vec<u32> = (0..).zip(&self.count).flat_map(copies).collect();
+        self.problem.cores().advance(&mut core);
+        core
+    }
+
     /// Neighbouring cores differ in few places, so only the changes are written, and then carried along the lanes.
     #[inline(always)]
     pub fn load(&mut self, cores: Range<u64>) {
@@ -131,9 +145,10 @@ impl<S: Simd> Batch<S> {
         for (copies, &depth) in self.held.chunks_mut(copies).zip(&self.depth) {
             copies[..depth as usize].fill(Plane::empty(self.simd));
         }
+        let core = self.core_at(cores.start);
         self.depth.fill(0);
         self.count.fill(0);
-        let core = self.problem.cores().unrank(cores.start);
+        self.next_rank = Some(cores.end);
         for &task in &core {
             self.add(task as usize, 0);
         }
@@ -162,6 +177,16 @@ impl<S: Simd> Batch<S> {
             Domain::Sets => self.spent.clone_from(&self.held),
             Domain::Multisets | Domain::UpTo => {}
         }
+    }
+
+    /// The lanes whose core has an odd number of copies of `task`.
+    #[inline(always)]
+    pub fn odd(&self, task: u32) -> Plane<S> {
+        let mut odd = Plane::empty(self.simd);
+        for copy in 0..self.depth[task as usize] {
+            odd ^= self.held(task, copy);
+        }
+        odd
     }
 
     /// Counts the states of `slots` that belong to their core, and those of them that are `failing`.
@@ -212,6 +237,7 @@ impl<S: Simd> Batch<S> {
             // The layer that adds this task has each copy where the core has the one before.
             let mut adding = Stack::empty(self.simd);
             adding.set_layer(slot - slots.start, self.used);
+            matcher.mark_added(task, adding);
             let mut before = adding;
             for copy in 0..=depth {
                 let held = Stack::repeat(self.held(task, copy)) & used;
@@ -233,6 +259,9 @@ impl<S: Simd> Batch<S> {
                 *spent |= seeking.layer(layer);
             }
             seeking ^= picked;
+            if picked.any() {
+                matcher.mark_added(task, picked);
+            }
             let lanes = Stack::repeat(self.held(task, 0)) & used | picked;
             if lanes.any() {
                 matcher.push(task, 0, lanes);

@@ -118,14 +118,10 @@ impl<'a, S: Simd, const B: usize> Around<'a, S, B> {
             worker -= 1;
             ones = pairs.moved(worker);
         }
-        if worker % 4 == 2 {
+        while worker >= 2 {
             worker -= 2;
-            twos = add(&mut ones, pairs.moved(worker), pairs.moved(worker + 1));
-        }
-        for worker in (0..worker / 4).map(|four| 4 * four) {
-            let low = add(&mut ones, pairs.moved(worker), pairs.moved(worker + 1));
-            let high = add(&mut ones, pairs.moved(worker + 2), pairs.moved(worker + 3));
-            large |= increment(&mut fours, add(&mut twos, low, high)).folded();
+            let carry = add(&mut ones, pairs.moved(worker), pairs.moved(worker + 1));
+            large |= increment(&mut fours, increment(&mut twos, carry)).folded();
         }
         ([ones, twos, fours], large.any())
     }

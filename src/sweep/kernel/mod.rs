@@ -33,6 +33,8 @@
 //! 3. **Play.** Every construction is a series of offers of an element to a worker. The lanes in
 //!    which both are unmatched are the AND of their stacks. Those lanes leave both stacks, and note
 //!    the element's task as the worker's. Whatever no lane has left gets no more offers.
+//!    In rounds of bins, a lane with one worker left stops playing if that worker is sure to get the
+//!    last element. It gets it when the rows are written.
 //! 4. **Count.** For two rows, XOR and then OR over a worker's planes give the lanes in which that
 //!    worker moves. Adding these up over the workers, as a circuit would, gives each lane's cost in
 //!    binary: planes of ones, twos and fours. Costs from 8 up are rare, and have a slower path.

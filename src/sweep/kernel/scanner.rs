@@ -147,6 +147,7 @@ impl<'a, S: Simd> Sliced<'a, S> {
             (Batch::new(simd, problem), matcher)
         });
         vectorized!(simd, batch.load(cores));
+        vectorized!(simd, matcher.begin(|task| batch.odd(task)));
         let (mut own, count) = (OwnStates::default(), problem.slots() as usize);
         for first in (0..count).step_by(LAYERS) {
             run.proceed()?;

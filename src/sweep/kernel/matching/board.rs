@@ -6,6 +6,16 @@ use fearless_simd::Simd;
 
 use crate::sweep::kernel::plane::Stack;
 
+/// The positions of the set bits, ascending.
+#[inline(always)]
+pub(super) fn ones(mut bits: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let least = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+        bits &= bits - 1;
+        Some(least)
+    })
+}
+
 /// The states of a stack of slots, part-way through being matched.
 ///
 /// An element goes by its place among those that some lane has. The fields are borrowed so that
@@ -28,10 +38,8 @@ impl<S: Simd> Board<'_, S> {
     /// Writes the code of `element` as the entry of `worker`, in the `taken` lanes.
     #[inline(always)]
     fn note(&mut self, worker: usize, element: usize, taken: Stack<S>) {
-        let mut code = self.codes[element];
-        while code != 0 {
-            self.entries[worker * self.bits + code.trailing_zeros() as usize] |= taken;
-            code &= code - 1;
+        for bit in ones(self.codes[element]) {
+            self.entries[worker * self.bits + bit] |= taken;
         }
     }
 

@@ -6,13 +6,13 @@ mod rounds;
 
 use std::ops::Range;
 
-use board::Board;
+use board::{Board, ones};
 use fearless_simd::Simd;
 use orders::{by_pairs, by_preference, in_order};
 use rounds::Bins;
 
 use super::hashes::{Hashes, Round};
-use super::plane::{LAYERS, Stack};
+use super::plane::{LAYERS, Plane, Stack};
 use super::rows::SlotRows;
 use crate::run::Run;
 use crate::{Problem, Result};
@@ -28,6 +28,9 @@ pub(super) struct Matcher<S: Simd> {
     live: Vec<bool>,
     codes: Vec<u32>,
     entries: Vec<Stack<S>>,
+    /// Bit by bit, the XOR of the codes of all elements in the core, and in the state.
+    core_sum: Vec<Stack<S>>,
+    state_sum: Vec<Stack<S>>,
     /// The number, out of n, of the element at each place.
     numbers: Vec<u32>,
     /// The lanes whose last pair, if it is still unmatched, is sure to meet.
@@ -58,11 +61,31 @@ impl<S: Simd> Matcher<S> {
             live: Vec::new(),
             codes: Vec::new(),
             entries: vec![empty; problem.workers() * bits],
+            core_sum: vec![empty; bits],
+            state_sum: vec![empty; bits],
             numbers: Vec::new(),
             decided: empty,
             tasks: vec![0..0; problem.t() as usize],
             places: Vec::new(),
             bins: Bins::default(),
+        }
+    }
+
+    /// Starts on a batch. `odd` gives the lanes whose core has an odd number of copies of a task.
+    #[inline(always)]
+    pub fn begin(&mut self, odd: impl Fn(u32) -> Plane<S>) {
+        self.state_sum.fill(Stack::empty(self.simd));
+        for task in 1..=self.problem.t() {
+            self.mark_added(task, Stack::repeat(odd(task)));
+        }
+        self.core_sum.copy_from_slice(&self.state_sum);
+    }
+
+    /// Says which lanes add `task` to their core. The copy must be pushed as well.
+    #[inline(always)]
+    pub fn mark_added(&mut self, task: u32, lanes: Stack<S>) {
+        for bit in ones(task - self.base) {
+            self.state_sum[bit] ^= lanes;
         }
     }
 
@@ -77,6 +100,7 @@ impl<S: Simd> Matcher<S> {
             *worker = used;
         }
         self.tasks.fill(0..0);
+        self.state_sum.copy_from_slice(&self.core_sum);
         self.codes.clear();
         self.numbers.clear();
     }
@@ -146,13 +170,10 @@ impl<S: Simd> Matcher<S> {
             .each_mut()
             .map(|part| &mut part[slots.start * pitch..slots.end * pitch]);
         for bit in 0..bits {
-            let mut last = empty;
-            if self.decided.any() {
-                for (&element, code) in self.elements.iter().zip(&self.codes) {
-                    if code >> bit & 1 == 1 {
-                        last |= element;
-                    }
-                }
+            // Taking the workers' codes out of the XOR of all leaves that of the last element.
+            let mut last = self.state_sum[bit];
+            for &entry in self.entries[bit..].iter().step_by(bits) {
+                last ^= entry;
             }
             last &= self.decided;
             for (worker, &unmatched) in self.workers.iter().enumerate() {
