@@ -139,8 +139,6 @@ def huge() -> None:
     run = ours(8, 58, "--out", "huge.json")
     result = json.loads(run.stdout)
     print(f"\n(8, 58): {result['pairs']:,} pairs in {run.seconds:.0f} s, cost {result['switching_cost']}, {result['verdict']}")
-    audit = timed([program(), "check", "huge.json", "--audit", 8], statuses=[3])
-    print(f"  an audit of 8 ranges took {audit.seconds:.0f} s:\n{audit.stdout}")
 
 
 def main() -> None:
