@@ -47,21 +47,6 @@ fn cut(items: impl Iterator<Item = String>, separator: &str, room: usize) -> Str
     line
 }
 
-#[allow(dead_code)]
-pub(super) fn state(tasks: &[u32]) -> String {
-    Names(&[]).state(tasks)
-}
-
-#[allow(dead_code)]
-pub(super) fn pair(text: &mut String, pair: &Pair) -> fmt::Result {
-    Names(&[]).pair(text, pair)
-}
-
-#[allow(dead_code)]
-pub(super) fn failure(text: &mut String, failing: &Assigned) -> fmt::Result {
-    Names(&[]).failure(text, failing)
-}
-
 /// What the user calls tasks 1..=t. Any other task goes by its number.
 #[derive(Clone, Copy)]
 pub(super) struct Names<'a>(pub &'a [String]);
