@@ -1,26 +1,19 @@
 #![doc = include_str!("lib.md")]
-// Sharding, checkpoints and the like have only the program as a caller.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod api;
 mod certificate;
-#[cfg(feature = "cli")]
 mod claims;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-#[cfg(feature = "cli")]
 mod cliques;
-#[cfg(feature = "cli")]
 mod compare;
-#[cfg(feature = "cli")]
 mod embedding;
 mod error;
 mod format;
 mod function;
 mod job;
 mod membership;
-#[cfg(feature = "cli")]
 mod optimum;
 mod problem;
 mod run;

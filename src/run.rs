@@ -16,7 +16,7 @@ const MAX_THREADS: usize = 4096;
 /// The instructions that a sweep runs on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-pub(crate) enum Kernel {
+pub enum Kernel {
     #[default]
     Auto,
     Avx512,
@@ -36,7 +36,7 @@ impl Kernel {
 }
 
 /// Told how far the work has come. It is called from any thread, and often.
-pub(crate) trait Observer: Send + Sync {
+pub trait Observer: Send + Sync {
     /// A phase starts at `done` of `total` `unit`s.
     fn begin(&self, _unit: &str, _done: u64, _total: u64) {}
     fn advance(&self, _by: u64) {}
@@ -53,7 +53,7 @@ impl Observer for Unobserved {}
 
 /// The surroundings of a computation. Clones share the threads and the interrupt flag.
 #[derive(Clone)]
-pub(crate) struct Run {
+pub struct Run {
     pool: Arc<rayon::ThreadPool>,
     memory: u64,
     pub kernel: Kernel,

@@ -16,7 +16,7 @@ fn replay(target: &str, run: impl Fn(&[u8])) {
 
 #[test]
 fn a_table_is_refused_or_reads_back_from_its_export() {
-    replay("table", wta_verify::cli::fuzz_table);
+    replay("table", wta_verify::commands::fuzz_table);
 }
 
 #[test]

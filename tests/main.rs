@@ -17,6 +17,7 @@ mod fuzz_inputs;
 mod greedy;
 mod keygen;
 mod library;
+mod limits;
 mod long_runs;
 mod manual;
 mod membership;

@@ -1,11 +1,12 @@
 //! Verifying a function from Rust.
 
+#[doc(hidden)]
+pub mod commands;
 mod membership;
 mod tabulate;
 
 use std::path::PathBuf;
 
-#[allow(unused_imports)]
 pub use membership::*;
 
 use crate::certificate::{self, Destination, Signer};

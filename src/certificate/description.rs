@@ -14,7 +14,7 @@ use crate::{Problem, Result};
 /// A certificate's `function` field.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(untagged)]
-pub(crate) enum Description {
+pub enum Description {
     Algo(Algo),
     Table { table: Attachment },
 }

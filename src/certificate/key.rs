@@ -108,6 +108,25 @@ impl Signer {
     }
 }
 
+/// Makes a key at `secret`, and returns its public half. It refuses to replace either file.
+pub fn keygen(secret: &Path) -> Result<String> {
+    let exists = |path: &Path| {
+        Error::Input(format!(
+            "{} exists, and a key is never overwritten; give another --out",
+            shown(path)
+        ))
+    };
+    if let Some(path) = [secret, &public_path(secret)]
+        .into_iter()
+        .find(|path| path.exists())
+    {
+        return Err(exists(path));
+    }
+    Ok(Signer::create(secret)?
+        .ok_or_else(|| exists(secret))?
+        .public_key())
+}
+
 /// `NAME.pub` for `NAME.key`, and for any other name that name with `.pub` added.
 pub(crate) fn public_path(secret: &Path) -> PathBuf {
     if secret

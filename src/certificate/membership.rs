@@ -70,8 +70,8 @@ pub(crate) fn answer_and_sign(
 
 /// A report, and its certificate if one was written.
 pub struct Signed {
-    pub(crate) report: MembershipReport,
-    pub(crate) certificate: Option<(std::path::PathBuf, Description)>,
+    pub report: MembershipReport,
+    pub certificate: Option<(std::path::PathBuf, Description)>,
 }
 
 /// Checks every set of live backends, and signs the result.

@@ -1,24 +1,17 @@
 //! Writing and signing certificates. Checking them is the business of `verify/`.
 
 pub(crate) mod checkpoint;
-#[cfg(feature = "cli")]
 pub(crate) mod claims;
-#[cfg(feature = "cli")]
 pub(crate) mod cliques;
 mod description;
-#[cfg(feature = "cli")]
 pub(crate) mod distortion;
-#[cfg(feature = "cli")]
 mod gather;
 mod identity;
 pub(crate) mod key;
 pub(crate) mod membership;
-#[cfg(feature = "cli")]
 pub(crate) mod merge;
-#[cfg(feature = "cli")]
 pub(crate) mod optimum;
 pub(crate) mod part;
-#[cfg(feature = "cli")]
 pub(crate) mod pass;
 mod signing;
 pub(crate) mod sweep;

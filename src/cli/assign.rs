@@ -11,9 +11,9 @@ use super::output::{self, Output, headline};
 use super::show::Names;
 use crate::cli::flags::function::FunctionArgs;
 use crate::cli::flags::resources::Resources;
-use crate::function::Oracle;
+use crate::format::source::assign;
 use crate::problem::MAX_WORKERS;
-use crate::{Assigned, Domain, Error, Result, Verdict};
+use crate::{Domain, Error, Result, Verdict};
 
 /// Room for the most workers, with the longest task numbers.
 const MAX_LIST_BYTES: u64 = 1 << 24;
@@ -99,16 +99,9 @@ fn parse_tasks(list: &str, names: &[String]) -> Result<Vec<u32>> {
 pub(super) fn run(args: Args) -> Result<Verdict> {
     let list = read_list(args.tasks)?;
     let run = args.resources.start(args.output)?;
-    let oracle = args.function.source(Domain::Multisets)?.oracle(&run)?;
-    let names = Names(match &oracle {
-        Oracle::AtHand(function) => function.names(),
-        Oracle::Program(..) => &[],
-    });
-    let tasks = oracle.problem().state(&parse_tasks(&list, names.0)?)?;
-    let assignment = oracle
-        .assign_all(std::slice::from_ref(&tasks), &run)?
-        .concat();
-    let assigned = Assigned { tasks, assignment };
+    let source = args.function.source(Domain::Multisets)?;
+    let (assigned, names) = assign(&source, |names| parse_tasks(&list, names), &run)?;
+    let names = Names(&names);
     let fault = assigned.fault_naming(|task| names.task(task));
     let verdict = if fault.is_some() {
         Verdict::Violated

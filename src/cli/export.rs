@@ -6,9 +6,8 @@ use std::path::PathBuf;
 use super::output::{Output, printed};
 use crate::cli::flags::function::FunctionArgs;
 use crate::cli::flags::resources::Resources;
-use crate::format::atomic;
-use crate::function::Function;
-use crate::{Domain, Error, Result, Verdict};
+use crate::format::export::export;
+use crate::{Domain, Result, Verdict};
 
 /// Print a function as a CSV table, with a row for each state
 #[derive(clap::Args)]
@@ -36,27 +35,11 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
     };
     let run = args.resources.start(output)?;
     let source = args.function.source(Domain::Multisets)?;
-    atomic::spare(source.file(), args.out.as_deref())?;
-    let staged = args
-        .out
-        .as_deref()
-        .map(|path| atomic::stage(path, b""))
-        .transpose()?;
-    let function = source.load(&run)?;
-    run.require(
-        function.bytes() + Function::block_bytes(function.problem()),
-        "writing the table",
-    )?;
-    let write = |out: &mut (dyn io::Write + Send)| match function.write_csv(out, &run) {
-        Err(_) if run.stopped() => Err(Error::Stopped),
-        written => Ok(written),
-    };
-    match staged.zip(args.out) {
-        Some((file, path)) => {
-            write(&mut file.as_file())?.map_err(Error::io("write", &path))?;
-            atomic::commit(file, &path)?;
-        }
-        None => printed(write(&mut io::stdout())?)?,
-    }
+    printed(export(
+        &source,
+        args.out.as_deref(),
+        &mut io::stdout(),
+        &run,
+    )?)?;
     Ok(Verdict::Holds)
 }

@@ -4,11 +4,10 @@ use std::fmt::Write;
 use std::path::PathBuf;
 
 use super::output::Output;
-use crate::certificate::Signer;
-use crate::certificate::key::public_path;
+use crate::certificate::key::{keygen, public_path};
 use crate::cli::flags::signing::own_key_path;
 use crate::format::shown;
-use crate::{Error, Result, Verdict};
+use crate::{Result, Verdict};
 
 /// Make a signing key
 ///
@@ -29,18 +28,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<Verdict> {
     let secret = args.out.map_or_else(own_key_path, Ok)?;
     let public = public_path(&secret);
-    let exists = |path: &PathBuf| {
-        Error::Input(format!(
-            "{} exists, and a key is never overwritten; give another --out",
-            shown(path)
-        ))
-    };
-    if let Some(path) = [&secret, &public].into_iter().find(|path| path.exists()) {
-        return Err(exists(path));
-    }
-    let key = Signer::create(&secret)?
-        .ok_or_else(|| exists(&secret))?
-        .public_key();
+    let key = keygen(&secret)?;
     let json = serde_json::json!({"secret_key_file": secret.to_string_lossy(), "public_key_file": public.to_string_lossy(), "public_key": key});
     args.output.emit(&json, |text| {
         writeln!(

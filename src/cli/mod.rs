@@ -27,7 +27,6 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-pub use crate::format::table::fuzz_table;
 use crate::{Error, Result, Verdict};
 
 const BAD_INPUT: u8 = 2;

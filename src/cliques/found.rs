@@ -12,7 +12,7 @@ use crate::{Assigned, Error, Pair, Problem, Result};
 
 /// A monochromatic clique, and the pair of cost w that it forces.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Clique {
+pub struct Clique {
     pub tasks: Vec<u32>,
     pub colour: Vec<u32>,
     #[serde(flatten)]
@@ -53,7 +53,7 @@ impl Clique {
 
 /// The counts over a stretch of the search. With `FIRST`, the stretch ends at its first clique.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Found<const FIRST: bool> {
+pub struct Found<const FIRST: bool> {
     pub candidates: u64,
     pub cliques: u64,
     pub shift_edges: u64,

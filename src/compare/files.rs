@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use super::measurement::Comparison;
-use super::plot;
 use crate::format::{shown, to_json};
 use crate::{Error, Result};
 
@@ -14,6 +13,7 @@ const HEADER: &str = "function,w,t,domain,cost_is,worst,mean,best,best_seed,triv
 pub(super) enum FileType {
     Csv,
     Json,
+    #[cfg(feature = "plot")]
     Svg,
 }
 
@@ -23,6 +23,7 @@ impl FileType {
         match extension.to_str() {
             Some("csv") => Ok(Self::Csv),
             Some("json") => Ok(Self::Json),
+            #[cfg(feature = "plot")]
             Some("svg") => Ok(Self::Svg),
             _ => Err(Error::Input(format!(
                 "--out {}: the name must end in .csv, .json or .svg",
@@ -35,7 +36,8 @@ impl FileType {
         match self {
             Self::Csv => comparison.csv(|name| name.to_owned()),
             Self::Json => to_json(comparison),
-            Self::Svg => plot::svg(comparison).map(String::into_bytes),
+            #[cfg(feature = "plot")]
+            Self::Svg => super::plot::svg(comparison).map(String::into_bytes),
         }
     }
 }

@@ -27,6 +27,7 @@ impl Costs {
 
 /// A row for each function and size, in order of size.
 #[derive(Serialize)]
+#[doc(hidden)]
 pub struct Comparison {
     pub(crate) complete: bool,
     pub(crate) sampled_pairs: Option<u32>,
@@ -48,7 +49,7 @@ impl Comparison {
 
 /// A name on one line of at most `length` characters, without what a terminal would obey or XML
 /// forbids. Commands and paths mostly differ at their ends, so the middle goes.
-pub(crate) fn abridged(name: &str, length: usize) -> String {
+pub fn abridged(name: &str, length: usize) -> String {
     let name = printable(name).replace(['\u{FFFE}', '\u{FFFF}'], " ");
     let mut characters = name.chars().collect_vec();
     if characters.len() > length {
@@ -59,7 +60,8 @@ pub(crate) fn abridged(name: &str, length: usize) -> String {
 
 /// One function at one size, over its seeds. Only seeds that are fully assigning have a share in the costs.
 #[derive(Default, Serialize)]
-pub(crate) struct Measurement {
+#[doc(hidden)]
+pub struct Measurement {
     pub function: String,
     pub w: u32,
     pub t: u32,

@@ -3,10 +3,10 @@
 mod files;
 mod measurement;
 mod pairs;
+#[cfg(feature = "plot")]
 mod plot;
 mod sample;
 mod survey;
 
-pub use measurement::Comparison;
-pub(crate) use measurement::{Measurement, abridged};
+pub use measurement::{Comparison, Measurement, abridged};
 pub use survey::{Survey, Tasks};

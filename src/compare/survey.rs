@@ -6,7 +6,7 @@ use itertools::{Itertools, iproduct};
 
 use super::files::FileType;
 use super::measurement::{Comparison, Costs, Measurement};
-use super::{plot, sample};
+use super::sample;
 use crate::format::table::Hints;
 use crate::format::{Source, atomic, shown};
 use crate::function::program::Program;
@@ -65,16 +65,15 @@ fn label(algo: &Algo) -> String {
 impl Survey {
     /// Measures every function at every size. A stop is no error: it keeps the finished rows.
     pub fn compare(&self, run: &Run) -> Result<Comparison> {
-        let mut plotted = false;
         for path in &self.out {
-            plotted |= FileType::of(path)? == FileType::Svg;
+            FileType::of(path)?;
             for table in &self.tables {
                 atomic::spare(Some(table), Some(path))?;
             }
             atomic::probe(path)?;
         }
         let mut rows = Vec::new();
-        let complete = match self.measure(&mut rows, plotted, run) {
+        let complete = match self.measure(&mut rows, run) {
             Err(Error::Stopped) => false,
             measured => measured.map(|()| true)?,
         };
@@ -92,7 +91,7 @@ impl Survey {
         paths.try_for_each(|path| atomic::write(path, &FileType::of(path)?.render(comparison)?))
     }
 
-    fn measure(&self, rows: &mut Vec<Measurement>, plotted: bool, run: &Run) -> Result<()> {
+    fn measure(&self, rows: &mut Vec<Measurement>, run: &Run) -> Result<()> {
         let mut sizes = self.sizes()?;
         let mut hints = self.hints.clone();
         (hints.w, hints.t) = sizes.iter().copied().exactly_one().ok().unzip();
@@ -116,9 +115,14 @@ impl Survey {
         }
         let domain = self.domain.or(rows.first().map(|row| row.domain));
         let problems = self.problems(&sizes, domain.unwrap_or_default(), run)?;
-        if plotted {
+        #[cfg(feature = "plot")]
+        if self
+            .out
+            .iter()
+            .any(|path| matches!(FileType::of(path), Ok(FileType::Svg)))
+        {
             let sizes = problems.iter().map(|problem| (problem.w(), problem.t()));
-            plot::panels(&sizes.chain(of_tables).collect_vec())?;
+            super::plot::panels(&sizes.chain(of_tables).collect_vec())?;
         }
 
         for problem in problems {

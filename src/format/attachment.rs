@@ -54,7 +54,7 @@ pub(crate) fn hash_through(
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Attachment {
+pub struct Attachment {
     pub file: String,
     pub sha256: String,
 }

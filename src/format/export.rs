@@ -2,13 +2,15 @@
 
 use std::io::{self, Write};
 use std::ops::Range;
+use std::path::Path;
 
 use rayon::prelude::*;
 
+use super::{Source, atomic};
 use crate::function::Function;
 use crate::problem::tasks_of;
 use crate::run::Run;
-use crate::{Problem, Result};
+use crate::{Error, Problem, Result};
 
 /// Entries in one block of text: small, so that the blocks in flight take little memory.
 const BLOCK_ENTRIES: u64 = 1 << 14;
@@ -45,6 +47,31 @@ pub(super) fn write_row(row: &[u32], text: &mut [u8]) -> usize {
     end
 }
 
+/// Writes a function as a table to the file `out`, or else to `stream`, whose own fault is the inner error.
+pub fn export(
+    source: &Source,
+    out: Option<&Path>,
+    stream: &mut (dyn Write + Send),
+    run: &Run,
+) -> Result<io::Result<()>> {
+    atomic::spare(source.file(), out)?;
+    let staged = out.map(|path| atomic::stage(path, b"")).transpose()?;
+    let function = source.load(run)?;
+    run.require(
+        function.bytes() + Function::block_bytes(function.problem()),
+        "writing the table",
+    )?;
+    let write = |out: &mut (dyn Write + Send)| match function.write_csv(out, run) {
+        Err(_) if run.stopped() => Err(Error::Stopped),
+        written => Ok(written),
+    };
+    let Some((file, path)) = staged.zip(out) else {
+        return write(stream);
+    };
+    write(&mut file.as_file())?.map_err(Error::io("write", path))?;
+    atomic::commit(file, path).map(Ok)
+}
+
 impl Function {
     fn rows_as_text(&self, ranks: Range<u64>, run: &Run) -> Result<Vec<u8>> {
         let (mut text, mut end) = (Vec::new(), 0);
@@ -73,7 +100,7 @@ impl Function {
     }
 
     /// The memory that one block takes: its evaluation, its text, and the text that is being written.
-    pub(crate) fn block_bytes(problem: Problem) -> u64 {
+    fn block_bytes(problem: Problem) -> u64 {
         80 * u64::from(problem.w()) + 2 * LONGEST as u64 * BLOCK_ENTRIES
     }
 

@@ -5,18 +5,13 @@ pub(crate) mod attachment;
 pub(crate) mod export;
 mod json;
 pub(crate) mod membership;
-#[cfg(feature = "cli")]
-mod source;
-#[cfg(feature = "cli")]
+pub(crate) mod source;
 pub(crate) mod table;
-#[cfg(feature = "cli")]
 pub(crate) mod text;
-#[cfg(feature = "cli")]
 pub(crate) mod vectors;
 
 pub(crate) use attachment::{Attachment, Staged, sha256, sha256_of_file};
 pub(crate) use json::to_json;
-#[cfg(feature = "cli")]
 pub(crate) use source::Source;
 
 pub(crate) use crate::error::{printable, shown};

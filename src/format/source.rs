@@ -6,11 +6,11 @@ use super::table::{self, Hints};
 use crate::function::program::Program;
 use crate::function::{Algo, Function, Oracle};
 use crate::run::Run;
-use crate::{Construction, Problem, Result};
+use crate::{Assigned, Construction, Problem, Result};
 
 /// A function as a user names it, before anything is built, read or started.
 #[derive(Clone, Debug)]
-pub(crate) enum Source {
+pub enum Source {
     Algo(Algo, Problem),
     Table(PathBuf, Hints),
     Program(Program, Problem),
@@ -48,4 +48,22 @@ impl Source {
         }
         self.oracle(run)?.whole(run)
     }
+}
+
+/// One assignment, at any size, and the names of the tasks if they have any. `tasks` makes the state, given those names.
+pub fn assign(
+    source: &Source,
+    tasks: impl FnOnce(&[String]) -> Result<Vec<u32>>,
+    run: &Run,
+) -> Result<(Assigned, Vec<String>)> {
+    let oracle = source.oracle(run)?;
+    let names = match &oracle {
+        Oracle::AtHand(function) => function.names().to_vec(),
+        Oracle::Program(..) => Vec::new(),
+    };
+    let tasks = oracle.problem().state(&tasks(&names)?)?;
+    let assignment = oracle
+        .assign_all(std::slice::from_ref(&tasks), run)?
+        .concat();
+    Ok((Assigned { tasks, assignment }, names))
 }

@@ -19,7 +19,7 @@ const DRAWS_BETWEEN_CHECKS: usize = 1 << 16;
 /// A construction's name and parameters, as a certificate records them.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(tag = "algo", rename_all = "kebab-case")]
-pub(crate) enum Algo {
+pub enum Algo {
     Sorted,
     RandomPermutation {
         seed: u64,
@@ -38,7 +38,8 @@ pub(crate) enum Algo {
 /// A construction, as flags name it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-pub(crate) enum AlgoName {
+#[doc(hidden)]
+pub enum AlgoName {
     Sorted,
     RandomPermutation,
     BallsToBins,
@@ -62,7 +63,7 @@ impl AlgoName {
 /// How `balls-to-bins` gets its rounds.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Plan {
+pub enum Plan {
     C(u32),
     Bins(Vec<u32>),
 }

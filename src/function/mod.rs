@@ -5,10 +5,8 @@ mod construction;
 pub(crate) mod disperser;
 mod draw;
 mod greedy;
-#[cfg(feature = "cli")]
 mod oracle;
 pub(crate) mod owners;
-#[cfg(feature = "cli")]
 pub(crate) mod program;
 pub(crate) mod random_permutation;
 pub(crate) mod retest;
@@ -17,9 +15,9 @@ pub(crate) mod table;
 
 use std::fmt;
 
+pub use construction::AlgoName;
 pub use construction::Construction;
-pub(crate) use construction::{Algo, AlgoName, Plan, Rule};
-#[cfg(feature = "cli")]
+pub(crate) use construction::{Algo, Plan, Rule};
 pub(crate) use oracle::Oracle;
 pub(crate) use table::{Draft, Table};
 
@@ -28,7 +26,7 @@ use crate::{Assigned, Problem, Result};
 
 /// A function whose every answer is at hand.
 #[derive(Debug)]
-pub(crate) enum Function {
+pub enum Function {
     Construction(Construction),
     Table(Table),
 }

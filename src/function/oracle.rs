@@ -7,7 +7,7 @@ use super::program::Program;
 use crate::run::Run;
 use crate::{Assigned, Problem, Result};
 
-pub(crate) enum Oracle {
+pub enum Oracle {
     AtHand(Function),
     Program(Program, Problem),
 }

@@ -38,7 +38,7 @@ pub(crate) fn pack(entries: impl DoubleEndedIterator<Item = u32>, bits: usize, r
 
 /// Rows of w entries, each row starting on a word.
 #[derive(Debug)]
-pub(crate) struct Packed {
+pub struct Packed {
     pub bits: usize,
     pub row_words: usize,
     pub words: Vec<u64>,
@@ -181,7 +181,7 @@ impl Draft {
 
 /// An answer for every state.
 #[derive(Debug)]
-pub(crate) struct Table {
+pub struct Table {
     pub problem: Problem,
     pub ranker: Ranker,
     pub packed: Packed,

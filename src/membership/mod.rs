@@ -26,7 +26,7 @@ use crate::{Result, job};
 pub(crate) type Closure<'a> = &'a (dyn Fn(&[u32]) -> Vec<u32> + Sync);
 
 /// The function under test.
-pub(crate) enum Balancer<'a> {
+pub enum Balancer<'a> {
     /// A construction, applied to exact quotas.
     Algo(Algo),
     Closure(Closure<'a>),
@@ -38,7 +38,7 @@ pub(crate) enum Balancer<'a> {
 /// A function, a size, and what is asked of it there.
 pub struct Question<'a> {
     pub(crate) fleet: Fleet,
-    pub(crate) balancer: Balancer<'a>,
+    pub balancer: Balancer<'a>,
     pub(crate) max_excess: Option<u32>,
     pub(crate) max_imbalance: Option<u32>,
     /// Whether the answer may depend on the order of the backends.

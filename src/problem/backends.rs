@@ -36,7 +36,8 @@ pub(crate) struct LiveSet {
 
 /// The backends as a user gives them.
 #[derive(Clone, Debug)]
-pub(crate) enum Backends {
+#[doc(hidden)]
+pub enum Backends {
     Count(u32),
     Named(Vec<String>),
 }

@@ -118,7 +118,7 @@ impl Order {
 /// What a step to the next core does to the ranks around it: those of the first slots jump, and
 /// each of the others goes up by one.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Jump {
+pub struct Jump {
     slots: u32,
     /// The place that the added task takes in those slots.
     place: u32,
@@ -135,7 +135,7 @@ impl Jump {
 
 /// Ranks of states, from a table of their weights.
 #[derive(Clone, Debug)]
-pub(crate) struct Ranker {
+pub struct Ranker {
     order: Order,
     /// By place, then excess, with a margin at each end for [`Self::around`]'s running sum.
     weights: Vec<u64>,

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 /// A numerator and a denominator, in lowest terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-pub(crate) struct Ratio(u64, u64);
+pub struct Ratio(u64, u64);
 
 impl Ratio {
     /// `denominator` must not be 0.

@@ -118,3 +118,21 @@ fn slurm_caps_the_default_threads() {
         1
     );
 }
+
+#[test]
+fn the_build_stops_on_a_system_that_is_not_unix() {
+    let scratch = Scratch::new();
+    Ran::of(
+        scratch
+            .program("rustc")
+            .arg(crate::common::repository("build.rs")),
+    )
+    .exits(0);
+    let mut script = scratch.program(&scratch.path("build").to_string_lossy());
+    Ran::of(script.env_remove("CARGO_CFG_UNIX")).says("cargo::error=wta-verify needs a Unix");
+    assert!(
+        !Ran::of(script.env("CARGO_CFG_UNIX", ""))
+            .stdout
+            .contains("error")
+    );
+}

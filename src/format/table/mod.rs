@@ -39,7 +39,7 @@ use rows::Rows;
 
 /// What the user said about the table. The rest is inferred.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Hints {
+pub struct Hints {
     pub w: Option<u32>,
     pub t: Option<u32>,
     pub domain: Option<Domain>,
