@@ -5,6 +5,7 @@ use std::fmt;
 use itertools::Itertools;
 use serde::{Serialize, Serializer};
 
+use crate::format::grouped;
 use crate::problem::Ratio;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -162,13 +163,5 @@ impl Cases {
             (.., Some(0)) => Status::Vacuous,
             _ => Status::Confirmed,
         }
-    }
-}
-
-/// `1234567` as `1,234,567`.
-pub(super) fn grouped(count: u64) -> String {
-    match (count / 1000, count % 1000) {
-        (0, units) => units.to_string(),
-        (thousands, units) => format!("{},{units:03}", grouped(thousands)),
     }
 }

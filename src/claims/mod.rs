@@ -17,8 +17,8 @@ mod stages;
 #[cfg(test)]
 mod tests;
 
+use cases::Figures;
 pub(crate) use cases::Status;
-use cases::{Figures, grouped};
 pub(crate) use claim::About;
 use claim::Claim;
 use itertools::Itertools;
@@ -26,6 +26,7 @@ pub use scope::Range;
 use scope::{Scope, Subject};
 use serde::Serialize;
 
+use crate::format::grouped;
 use crate::run::Run;
 use crate::{Error, Result, Verdict};
 

@@ -1,9 +1,10 @@
 //! What the stages leave unassigned. The paper promises only that most seeds leave nobody, at a
 //! large enough c, so every row here that has cases is the project's.
 
-use super::cases::{Cases, EXCEPTIONS, Fold, grouped};
+use super::cases::{Cases, EXCEPTIONS, Fold};
 use super::claim::{Claim, OWN_DISPERSER, OWN_SEEDS, PAPER};
 use super::scope::{Input, Range, Scope, input_steps, state_steps};
+use crate::format::grouped;
 use crate::function::balls_to_bins::BallsToBins;
 use crate::function::disperser::Disperser;
 use crate::function::rounds::{Schedule, Unmatched};

@@ -5,6 +5,7 @@ use std::fmt::{self, Write};
 use itertools::Itertools;
 
 use super::output::MARKED;
+pub(super) use crate::format::grouped;
 use crate::format::printable;
 pub(super) use crate::job::percent;
 use crate::{Assigned, Pair};
@@ -17,11 +18,6 @@ const MOST_WORKERS: usize = 32;
 /// A longer state shows how often each task occurs.
 const LISTED: usize = 16;
 const BAR_WIDTH: u128 = 40;
-
-/// `1234567` as `1,234,567`.
-pub(super) fn grouped(number: u64) -> String {
-    indicatif::HumanCount(number).to_string()
-}
 
 /// `1 pair`, `2 pairs`.
 pub(super) fn counted(number: u64, noun: &str) -> String {

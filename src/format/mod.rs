@@ -15,3 +15,11 @@ pub(crate) use json::to_json;
 pub(crate) use source::Source;
 
 pub(crate) use crate::error::{printable, shown};
+
+/// `1234567` as `1,234,567`.
+pub(crate) fn grouped(count: u64) -> String {
+    match (count / 1000, count % 1000) {
+        (0, units) => units.to_string(),
+        (thousands, units) => format!("{},{units:03}", grouped(thousands)),
+    }
+}
