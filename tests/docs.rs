@@ -83,6 +83,7 @@ fn fault(name: &str, lines: &[&str]) -> Option<String> {
         scratch
             .program("bash")
             .env("PATH", path)
+            .env("HOME", scratch.path(".home"))
             .args(["-c", &script]),
     );
     (ran.status != Some(0)).then(|| format!("{name}: {}", ran.stderr.lines().tail(6).format("\n")))

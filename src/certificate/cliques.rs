@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::pass::{Conclude, Ending, Pass, Work};
 use super::{Description, Destination, Identity};
-use crate::cliques::{Found, Search, at_least_t, sets_of};
+use crate::cliques::{CliqueSearch, Found, at_least_t, sets_of};
 use crate::format::Staged;
 use crate::function::Function;
 use crate::job::{self, Coverage, Estimate};
@@ -50,7 +50,7 @@ pub fn search(pass: &Pass, goal: Goal, run: &Run) -> Result<(Cliques, Ending)> {
 /// What a [`search`] of every candidate would cost.
 pub fn estimate(pass: &Pass, run: &Run) -> Result<(Problem, Estimate)> {
     pass.estimate(run, |function| {
-        pass.trial(&Search::<false>::new(function, run)?, run)
+        pass.trial(&CliqueSearch::<false>::new(function, run)?, run)
     })
 }
 
@@ -59,7 +59,7 @@ fn count<const FIRST: bool>(
     function: &Function,
     run: &Run,
 ) -> Result<(Cliques, Ending)> {
-    let job = &Search::<FIRST>::new(function, run)?;
+    let job = &CliqueSearch::<FIRST>::new(function, run)?;
     pass.run(
         &Work {
             job,
@@ -87,7 +87,7 @@ fn least_t(pass: &Pass, function: Function, run: &Run) -> Result<(Cliques, Endin
             (found, least)
         }
         Function::Table(_) => {
-            let found = job::complete(&Search::<true>::new(&function, run)?, run)?;
+            let found = job::complete(&CliqueSearch::<true>::new(&function, run)?, run)?;
             let least = found
                 .witness
                 .as_ref()

@@ -47,7 +47,7 @@ pub(crate) fn answer_and_sign(
     folder: Option<&Path>,
     destination: impl FnOnce(&Description) -> Result<Option<Destination>>,
     run: &Run,
-) -> Result<Signed> {
+) -> Result<Certified> {
     let (report, owners) = question.answer(run)?;
     let mut certificate = None;
     if let Some(folder) = folder.filter(|_| report.not_memoryless.is_none()) {
@@ -62,20 +62,20 @@ pub(crate) fn answer_and_sign(
             certificate = Some((destination.path, function));
         }
     }
-    Ok(Signed {
+    Ok(Certified {
         report,
         certificate,
     })
 }
 
 /// A report, and its certificate if one was written.
-pub struct Signed {
+pub struct Certified {
     pub report: MembershipReport,
     pub certificate: Option<(std::path::PathBuf, Description)>,
 }
 
 /// Checks every set of live backends, and signs the result.
-pub fn membership(question: &Question, signing: &super::Signing, run: &Run) -> Result<Signed> {
+pub fn membership(question: &Question, signing: &super::Signing, run: &Run) -> Result<Certified> {
     let fleet = &question.fleet;
     let mut size = format!("w{}-t{}", fleet.slots, fleet.backends());
     if fleet.min_live > 1 {

@@ -14,6 +14,9 @@ use crate::job::{self, Coverage, Estimate, Job, Prefix, Shard, Tally};
 use crate::run::Run;
 use crate::{Construction, Error, Problem, Result, Verdict};
 
+/// What a report takes for each worker: up to eight lists of w numbers, as JSON values and as text.
+const REPORT_BYTES: u64 = 700;
+
 /// How a long job is cut, in time and over machines.
 #[derive(Clone, Debug, Default)]
 pub struct Cuts {
@@ -142,7 +145,13 @@ impl Pass {
         if let Some(given) = &self.cuts.checkpoint {
             atomic::probe_place(given, self.source.file())?;
         }
-        self.source.load(run)
+        let function = self.source.load(run)?;
+        let report = REPORT_BYTES * u64::from(function.problem().w());
+        run.require(
+            function.bytes() + report,
+            &format!("a report on {}", function.problem()),
+        )?;
+        Ok(function)
     }
 
     /// What the pass would cost. `trial` makes the job, and hands it to [`Self::trial`].

@@ -23,7 +23,7 @@ pub(crate) use claim::About;
 use claim::Claim;
 use itertools::Itertools;
 pub use scope::Range;
-use scope::{Scope, Subject};
+use scope::{Scope, UnderTest};
 use serde::Serialize;
 
 use crate::format::grouped;
@@ -173,7 +173,7 @@ impl Agenda {
         run.progress.begin("rows", 0, self.rows.len() as u64);
         let ended = self.rows.iter().try_for_each(|planned| {
             run.progress.remark(planned.claim.id);
-            claims.push(planned.check(&Subject::REAL, run)?);
+            claims.push(planned.check(&UnderTest::REAL, run)?);
             run.progress.advance(1);
             Ok(())
         });
@@ -223,7 +223,7 @@ impl Planned {
         Ok(Self { claim, range, kept })
     }
 
-    fn check(&self, subject: &Subject, run: &Run) -> Result<ClaimRow> {
+    fn check(&self, subject: &UnderTest, run: &Run) -> Result<ClaimRow> {
         let Self { claim, range, .. } = *self;
         run.proceed()?;
         let cases = (claim.check)(&Scope {

@@ -131,7 +131,7 @@ pub(super) type Matched<'a> = &'a mut dyn FnMut(u64, u64);
 
 /// The code that the claims are about. Tests swap in broken parts, to see each check fail.
 #[derive(Clone, Copy)]
-pub(super) struct Subject {
+pub(super) struct UnderTest {
     pub build: fn(Problem, Algo) -> Result<Function>,
     pub round: fn(&mut Unmatched, &dyn Schedule, u64, Matched),
     /// Reorders elements as workers choose them, given each worker's ranking of the elements.
@@ -142,7 +142,7 @@ pub(super) struct Subject {
     pub pairs: fn(Problem) -> Result<u64>,
 }
 
-impl Subject {
+impl UnderTest {
     pub const REAL: Self = Self {
         build: |problem, algo| Construction::new(problem, algo).map(Function::Construction),
         round: |unmatched, schedule, round, matched| unmatched.round(schedule, round, matched),
@@ -178,17 +178,17 @@ impl Subject {
 pub(super) struct Scope<'a> {
     pub range: Range,
     pub figures: &'static [(&'static str, Fold)],
-    pub subject: &'a Subject,
+    pub subject: &'a UnderTest,
     pub run: &'a Run,
 }
 
 /// A balanced input, counted from 1 as people see it.
-pub(super) struct Input<'a> {
+pub(super) struct Balanced<'a> {
     pub workers: &'a [u32],
     pub elements: &'a [u32],
 }
 
-impl fmt::Display for Input<'_> {
+impl fmt::Display for Balanced<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "W = {:?}, T = {:?}", self.workers, self.elements)
     }
@@ -260,7 +260,7 @@ impl Scope<'_> {
         &self,
         sets: Problem,
         sizes: RangeInclusive<u32>,
-        mut visit: impl FnMut(Input, &mut Unmatched),
+        mut visit: impl FnMut(Balanced, &mut Unmatched),
     ) -> Result<()> {
         let mut unmatched = Unmatched::default();
         for size in sizes {
@@ -277,7 +277,7 @@ impl Scope<'_> {
                         side.clear();
                         side.extend(numbers.iter().map(|&number| u64::from(number) - 1));
                     }
-                    visit(Input { workers, elements }, &mut unmatched);
+                    visit(Balanced { workers, elements }, &mut unmatched);
                 })
             })?;
         }

@@ -3,7 +3,7 @@
 
 use super::cases::{Cases, EXCEPTIONS, Fold};
 use super::claim::{Claim, OWN_DISPERSER, OWN_SEEDS, PAPER};
-use super::scope::{Input, Range, Scope, input_steps, state_steps};
+use super::scope::{Balanced, Range, Scope, input_steps, state_steps};
 use crate::format::grouped;
 use crate::function::balls_to_bins::BallsToBins;
 use crate::function::disperser::Disperser;
@@ -42,7 +42,7 @@ fn halve(scope: &Scope, problem: Problem, seed: u32, cases: &mut Cases) -> Resul
     for (stage, &k) in (1..).zip(&schedule.stages) {
         let place = || format!("at {problem} with seed {seed}, stage {stage} has k = {k}");
         let as_written = 11 * k / 10;
-        let play = |input: Input, unmatched: &mut Unmatched| {
+        let play = |input: Balanced, unmatched: &mut Unmatched| {
             let rounds = (stage - 1) * length..stage * length;
             scope.subject.play(unmatched, &schedule, rounds, k as usize);
             let (size, left) = (input.workers.len(), unmatched.workers.len());

@@ -13,7 +13,7 @@ fn claim(id: &str) -> Claim {
     CLAIMS.into_iter().find(|claim| claim.id == id).unwrap()
 }
 
-fn attempt(claim: Claim, subject: &Subject) -> Result<ClaimRow> {
+fn attempt(claim: Claim, subject: &UnderTest) -> Result<ClaimRow> {
     let small = match claim.range {
         _ if claim.id.starts_with("disperser") => Range::to(8, 16),
         Range { bins: 1.., .. } => Range {
@@ -27,18 +27,18 @@ fn attempt(claim: Claim, subject: &Subject) -> Result<ClaimRow> {
 }
 
 #[track_caller]
-fn assert_refuted(claim: Claim, subject: &Subject) {
+fn assert_refuted(claim: Claim, subject: &UnderTest) {
     let row = attempt(claim, subject).unwrap();
     assert!(row.is_refuted() && row.counterexample.is_some(), "{row:?}");
 }
 
 /// The same range holds for the real code, so it is the breakage that is caught.
 #[track_caller]
-fn refutes(ids: &[&str], breakage: impl FnOnce(&mut Subject)) {
-    let mut broken = Subject::REAL;
+fn refutes(ids: &[&str], breakage: impl FnOnce(&mut UnderTest)) {
+    let mut broken = UnderTest::REAL;
     breakage(&mut broken);
     for id in ids {
-        let sound = attempt(claim(id), &Subject::REAL).unwrap();
+        let sound = attempt(claim(id), &UnderTest::REAL).unwrap();
         assert!(sound.finding.cases > 0 && !sound.is_refuted(), "{sound:?}");
         assert_refuted(claim(id), &broken);
     }
@@ -78,9 +78,9 @@ fn a_function_that_leaves_a_worker_idle_is_refuted() {
     ];
     refutes(&ids, |broken| broken.build = build);
     // Theorem 4 speaks only of functions that are fully assigning.
-    let idle = Subject {
+    let idle = UnderTest {
         build,
-        ..Subject::REAL
+        ..UnderTest::REAL
     };
     let refusal = attempt(claim("embedding-lower"), &idle).unwrap_err();
     assert!(refusal.to_string().contains("not fully assigning"));
@@ -172,7 +172,7 @@ fn overstated_constants_are_refuted() {
         }),
     ];
     for (id, check) in overstated {
-        assert_refuted(Claim { check, ..claim(id) }, &Subject::REAL);
+        assert_refuted(Claim { check, ..claim(id) }, &UnderTest::REAL);
     }
 }
 
@@ -189,7 +189,7 @@ fn overstated_bounds_on_the_optimum_are_refuted() {
         }),
     ];
     for (id, check) in overstated {
-        assert_refuted(Claim { check, ..claim(id) }, &Subject::REAL);
+        assert_refuted(Claim { check, ..claim(id) }, &UnderTest::REAL);
     }
 }
 
@@ -201,7 +201,7 @@ fn half_a_proof_confirms_nothing() {
         ..claim("cost-four-forced")
     };
     assert!(matches!(
-        attempt(halved, &Subject::REAL),
+        attempt(halved, &UnderTest::REAL),
         Err(Error::Internal(_))
     ));
 }

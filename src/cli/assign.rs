@@ -13,7 +13,7 @@ use crate::cli::flags::function::FunctionArgs;
 use crate::cli::flags::resources::Resources;
 use crate::format::source::assign;
 use crate::problem::MAX_WORKERS;
-use crate::{Domain, Error, Result, Verdict};
+use crate::{Assigned, Domain, Error, Result, Verdict};
 
 /// Room for the most workers, with the longest task numbers.
 const MAX_LIST_BYTES: u64 = 1 << 24;
@@ -63,13 +63,11 @@ fn parse_tasks(list: &str, names: &[String]) -> Result<Vec<u32>> {
         .unwrap_or(list);
     let numbers: HashMap<_, _> = names.iter().map(String::as_str).zip(1..).collect();
     // A name may have spaces in it.
-    let words = list
-        .split(',')
-        .map(str::trim)
-        .flat_map(|item| match numbers.contains_key(item) {
-            true => vec![item],
-            false => item.split_whitespace().collect(),
-        });
+    let words = list.split(',').map(str::trim).flat_map(|item| {
+        let is_name = numbers.contains_key(item);
+        item.split(move |c: char| c.is_whitespace() && !is_name)
+            .filter(|word| !word.is_empty())
+    });
     let mut tasks = Vec::new();
     for (word, place) in words.zip(1..) {
         let copies = word
@@ -96,6 +94,14 @@ fn parse_tasks(list: &str, names: &[String]) -> Result<Vec<u32>> {
     Ok(tasks)
 }
 
+/// Not a `Value`, which would take many times the memory of the assignment.
+#[derive(serde::Serialize)]
+struct Fields<'a> {
+    #[serde(flatten)]
+    assigned: &'a Assigned,
+    full: bool,
+}
+
 pub(super) fn run(args: Args) -> Result<Verdict> {
     let list = read_list(args.tasks)?;
     let run = args.resources.start(args.output)?;
@@ -109,7 +115,10 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
         Verdict::Holds
     };
 
-    let json = serde_json::json!({"tasks": assigned.tasks, "assignment": assigned.assignment, "full": fault.is_none()});
+    let json = Fields {
+        assigned: &assigned,
+        full: fault.is_none(),
+    };
     args.output.emit(&json, |text| {
         writeln!(
             text,

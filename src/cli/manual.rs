@@ -10,7 +10,7 @@ use crate::{Error, Result, Verdict};
 /// Print a completion script for a shell
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  wta-verify completions bash > ~/.local/share/bash-completion/completions/wta-verify"
+    after_help = "Example:\n  wta-verify completions bash > wta-verify.bash && source wta-verify.bash"
 )]
 pub(in crate::cli) struct Completions {
     shell: clap_complete::Shell,
@@ -19,7 +19,7 @@ pub(in crate::cli) struct Completions {
 /// Print the man page
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  wta-verify man | man -l -\n  wta-verify man --out ~/.local/share/man/man1"
+    after_help = "Examples:\n  wta-verify man | man -l - # needs man\n  wta-verify man --out ~/.local/share/man/man1"
 )]
 pub(in crate::cli) struct Man {
     /// Write a page for each command into this folder instead

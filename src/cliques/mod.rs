@@ -31,13 +31,13 @@ pub(crate) fn sets_of(problem: Problem) -> Result<Problem> {
 ///
 /// A unit is a set of w tasks and a number below them all: a task, which makes a candidate,
 /// or 0, which stands for checking the set itself. So units cost about the same at any shape.
-pub(crate) struct Search<'a, const FIRST: bool> {
+pub(crate) struct CliqueSearch<'a, const FIRST: bool> {
     shared: Shared<'a>,
     threads: usize,
     bytes: u64,
 }
 
-impl<'a, const FIRST: bool> Search<'a, FIRST> {
+impl<'a, const FIRST: bool> CliqueSearch<'a, FIRST> {
     pub fn new(function: &'a Function, run: &'a Run) -> Result<Self> {
         let sets = sets_of(function.problem())?;
         // One evaluation's scratch, the witnesses in flight, and the candidates of one set.
@@ -69,7 +69,7 @@ impl<'a, const FIRST: bool> Search<'a, FIRST> {
     }
 }
 
-impl<const FIRST: bool> Job for Search<'_, FIRST> {
+impl<const FIRST: bool> Job for CliqueSearch<'_, FIRST> {
     type Tally = Found<FIRST>;
 
     fn units(&self) -> u64 {
@@ -116,7 +116,7 @@ pub(crate) fn at_least_t(
         let problem = Problem::new(whole.w(), t, whole.domain())?;
         let function =
             Function::Construction(Construction::new(problem, construction.algo.clone())?);
-        let found = job::complete(&Search::<true>::new(&function, run)?, run)?;
+        let found = job::complete(&CliqueSearch::<true>::new(&function, run)?, run)?;
         Ok((function, found))
     };
     let mut low = whole.w();

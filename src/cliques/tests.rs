@@ -43,7 +43,7 @@ fn cut_up<const FIRST: bool>(
     run: &Run,
     random: &mut fastrand::Rng,
 ) -> Found<FIRST> {
-    let mut search = Search::<FIRST>::new(function, run).unwrap();
+    let mut search = CliqueSearch::<FIRST>::new(function, run).unwrap();
     if random.bool() {
         search.shared.cache = Cache::new(search.shared.sets, random.u64(..12_000));
     }

@@ -10,14 +10,14 @@ use serde_json::ser::Formatter;
 use crate::{Error, Result};
 
 #[derive(Default)]
-struct Layout {
+struct LinePerField {
     /// How many objects and lists are open.
     depth: usize,
     /// Whether the list that is a field of the top object is being written, and has had an object.
     list: Option<bool>,
 }
 
-impl Formatter for Layout {
+impl Formatter for LinePerField {
     fn begin_object<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
         self.depth += 1;
         if self.depth == 3 && self.list.is_some() {
@@ -77,7 +77,7 @@ pub(crate) fn to_json(value: &impl Serialize) -> Result<Vec<u8>> {
     value
         .serialize(&mut serde_json::Serializer::with_formatter(
             &mut bytes,
-            Layout::default(),
+            LinePerField::default(),
         ))
         .map_err(|cause| Error::Internal(format!("cannot write JSON: {cause}")))?;
     bytes.push(b'\n');

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use super::Closure;
-use super::measure::Tally;
+use super::measure::Figures;
 use crate::function::owners::Owners;
 use crate::function::{Algo, retest};
 use crate::job::{self, Job};
@@ -110,7 +110,7 @@ impl<'a> Evaluate<'a> {
 }
 
 impl Job for Evaluate<'_> {
-    type Tally = Tally;
+    type Tally = Figures;
 
     fn units(&self) -> u64 {
         self.fleet.states()
@@ -132,7 +132,7 @@ impl Job for Evaluate<'_> {
         self.bytes
     }
 
-    fn worker(&self) -> impl FnMut(Range<u64>) -> Result<Tally> {
+    fn worker(&self) -> impl FnMut(Range<u64>) -> Result<Figures> {
         |ranks| {
             let mut rows = Vec::new();
             self.fleet.try_each(ranks.clone(), |_, state| {
@@ -140,7 +140,7 @@ impl Job for Evaluate<'_> {
             })?;
             let mut owners = self.owners.lock().unwrap_or_else(PoisonError::into_inner);
             owners.set(ranks.start, &rows);
-            Ok(Tally::default())
+            Ok(Figures::default())
         }
     }
 }

@@ -15,7 +15,7 @@ const CHUNK_ENTRIES: u64 = 1 << 22;
 
 /// The states with one number of live backends, and the pairs whose larger state they are.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Layer {
+pub(crate) struct ByLive {
     pub live: u32,
     pub states: u64,
     pub pairs: u64,
@@ -28,7 +28,7 @@ pub(crate) struct Layer {
     pub total_imbalance: u64,
 }
 
-impl Layer {
+impl ByLive {
     fn add(&mut self, other: &Self) {
         self.states += other.states;
         self.pairs += other.pairs;
@@ -59,8 +59,8 @@ fn raise(peak: &mut Option<Peak>, later: Option<Peak>) {
 
 /// What a stretch of states comes to.
 #[derive(Default, Serialize, Deserialize)]
-pub(super) struct Tally {
-    pub layers: Vec<Layer>,
+pub(super) struct Figures {
+    pub layers: Vec<ByLive>,
     /// The rank of the first state that fails.
     pub failure: Option<u64>,
     pub moved: Option<Peak>,
@@ -68,8 +68,8 @@ pub(super) struct Tally {
     pub imbalance: Option<Peak>,
 }
 
-impl Tally {
-    fn add(&mut self, later: Layer) {
+impl Figures {
+    fn add(&mut self, later: ByLive) {
         match self.layers.last_mut() {
             Some(last) if last.live == later.live => last.add(&later),
             _ => self.layers.push(later),
@@ -90,7 +90,7 @@ impl Tally {
     }
 }
 
-impl job::Tally for Tally {
+impl job::Tally for Figures {
     fn append(&mut self, later: Self) {
         later.layers.into_iter().for_each(|layer| self.add(layer));
         self.failure = self.failure.or(later.failure);
@@ -153,7 +153,7 @@ impl<'a> Measure<'a> {
         cells: &[O],
         rank: u64,
         state: &LiveSet,
-        tally: &mut Tally,
+        tally: &mut Figures,
     ) -> Result<()> {
         let (fleet, slots) = (self.fleet, self.fleet.slots as usize);
         let row = |rank: u64| &cells[rank as usize * slots..][..slots];
@@ -164,10 +164,10 @@ impl<'a> Measure<'a> {
                 backend,
             })
         };
-        let mut layer = Layer {
+        let mut layer = ByLive {
             live: state.live.len() as u32,
             states: 1,
-            ..Layer::default()
+            ..ByLive::default()
         };
 
         let (loads, mut owned) = (loads(row(rank).iter().map(|&owner| owner.into()), fleet), 0);
@@ -193,13 +193,13 @@ impl<'a> Measure<'a> {
             };
             let after = row(fleet.rank_without(state, lost));
             let (moved, excess) = movement(row(rank), after, as_owner);
-            layer.add(&Layer {
+            layer.add(&ByLive {
                 pairs: 1,
                 moved,
                 excess,
                 total_moved: moved.into(),
                 total_excess: excess.into(),
-                ..Layer::default()
+                ..ByLive::default()
             });
             raise(&mut tally.moved, peak(moved, lost));
             raise(&mut tally.excess, peak(excess, lost));
@@ -214,7 +214,7 @@ impl<'a> Measure<'a> {
 }
 
 impl Job for Measure<'_> {
-    type Tally = Tally;
+    type Tally = Figures;
 
     fn units(&self) -> u64 {
         self.fleet.states()
@@ -234,9 +234,9 @@ impl Job for Measure<'_> {
         0
     }
 
-    fn worker(&self) -> impl FnMut(Range<u64>) -> Result<Tally> {
+    fn worker(&self) -> impl FnMut(Range<u64>) -> Result<Figures> {
         |ranks| {
-            let mut tally = Tally::default();
+            let mut tally = Figures::default();
             self.fleet
                 .try_each(ranks, |rank, state| match &self.owners.cells {
                     Cells::Narrow(cells) => self.state(cells, rank, state, &mut tally),

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::measure::{Layer, Peak, Tally, loads};
+use super::measure::{ByLive, Figures, Peak, loads};
 use crate::Verdict;
 use crate::function::owners::{Contradiction, Owners};
 use crate::problem::backends::Fleet;
@@ -84,7 +84,7 @@ pub struct MembershipReport {
     pub excess_witness: Option<Loss>,
     /// A load that reaches [`Self::imbalance`].
     pub imbalance_witness: Load,
-    pub(crate) by_live: Vec<Layer>,
+    pub(crate) by_live: Vec<ByLive>,
     pub(crate) max_excess: Option<u32>,
     pub(crate) max_imbalance: Option<u32>,
     /// Two answers for one state. The figures are then those of the first answers, and get no certificate.
@@ -99,10 +99,10 @@ impl MembershipReport {
     pub(super) fn new(
         fleet: &Fleet,
         bounds: [Option<u32>; 2],
-        tally: Tally,
+        tally: Figures,
         owners: &Owners,
     ) -> crate::Result<Self> {
-        let sum = |field: fn(&Layer) -> u64| tally.layers.iter().map(field).sum::<u64>();
+        let sum = |field: fn(&ByLive) -> u64| tally.layers.iter().map(field).sum::<u64>();
         let (states, pairs) = (sum(|layer| layer.states), sum(|layer| layer.pairs));
         let is_whole = (states, pairs) == (fleet.states(), fleet.pairs());
         let Some(uneven) = tally.imbalance.filter(|_| is_whole) else {

@@ -170,7 +170,7 @@ fn bad_input_is_refused_by_name_and_leaves_nothing() {
         ),
         ("--w 30 --t 30 --algo sorted", "13079260927300352400 pairs"),
         ("--w 4000000000 --t 4000000000 --algo sorted", "pairs"),
-        ("--w 40000 --t 2 --algo random-permutation", "w = 32768"),
+        ("--w 1048576 --t 2 --algo sorted --memory 256M", "--memory"),
         ("--w 3 --algo sorted", "--t"),
         ("--w 3 --t 3", "--algo"),
         (

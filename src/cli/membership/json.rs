@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use crate::certificate::membership::Signed;
+use crate::certificate::membership::Certified;
 use crate::membership::{Balancer, Loss, Question};
 use crate::problem::backends::Fleet;
 
@@ -47,7 +47,7 @@ fn name(witness: &mut Value, fleet: &Fleet) {
 }
 
 /// The certificate's fields in the user's own names, with the moves and loads of the witnesses.
-pub(super) fn result(question: &Question, signed: &Signed) -> Value {
+pub(super) fn result(question: &Question, signed: &Certified) -> Value {
     let (fleet, report) = (&question.fleet, &signed.report);
     let mut json = json!(report);
     for (key, loss) in [

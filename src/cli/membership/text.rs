@@ -6,7 +6,7 @@ use std::fmt::{self, Write};
 use itertools::Itertools;
 
 use super::json::moves;
-use crate::certificate::membership::Signed;
+use crate::certificate::membership::Certified;
 use crate::cli::output::{BOLD, headline};
 use crate::cli::show::{counted, grouped};
 use crate::error::{printable, shown};
@@ -257,7 +257,7 @@ fn finding(report: &MembershipReport) -> String {
     }
 }
 
-pub(super) fn describe(text: &mut String, question: &Question, signed: &Signed) -> fmt::Result {
+pub(super) fn describe(text: &mut String, question: &Question, signed: &Certified) -> fmt::Result {
     let (fleet, report) = (&question.fleet, &signed.report);
     writeln!(text, "{} {}", headline(report.verdict), finding(report))?;
     if let Balancer::Algo(algo) = &question.balancer {

@@ -19,7 +19,7 @@ use crate::function::owners::{Contradiction, Owners};
 use crate::run::Run;
 use crate::{Error, Result};
 
-struct Reader<'a> {
+struct OwnersReader<'a> {
     lexicon: &'a Lexicon<'a>,
     owners: &'a mut Owners,
     seen: FixedBitSet,
@@ -110,7 +110,7 @@ impl Lexicon<'_> {
     }
 }
 
-impl Reader<'_> {
+impl OwnersReader<'_> {
     fn line(&mut self, place: Place, cells: &[&str], run: &Run) -> Result<()> {
         let (lexicon, fleet) = (self.lexicon, self.lexicon.fleet);
         if !self.has_rows && lexicon.is_heading(cells) {
@@ -162,7 +162,7 @@ pub(crate) fn read(
     run: &Run,
 ) -> Result<Option<Contradiction>> {
     let fleet = lexicon.fleet;
-    let mut reader = Reader {
+    let mut reader = OwnersReader {
         lexicon,
         owners,
         seen: FixedBitSet::with_capacity(fleet.states() as usize),

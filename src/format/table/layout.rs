@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::column::{self, Column, Role};
-use super::state::{SETTLE, StateColumns, Tasks, spell};
+use super::state::{SETTLE, SeenTasks, StateColumns, spell};
 use super::{Hints, header};
 use crate::format::text::{Cell, Line, Place, Sample, quoted, words};
 use crate::run::Run;
@@ -251,7 +251,7 @@ impl Layout {
         rows: &'a [Line],
         is_whole: bool,
         t: Option<u32>,
-    ) -> Tasks<'a> {
+    ) -> SeenTasks<'a> {
         let mut entries = workers
             .iter()
             .flat_map(|column| column.cells.clone())
@@ -276,7 +276,7 @@ impl Layout {
             .chain((1..unseen).map(|task| task.to_string()))
             .collect();
         let (w, named) = (self.w, self.named);
-        Tasks {
+        SeenTasks {
             rows,
             w,
             named,

@@ -21,7 +21,7 @@ pub(super) enum Kind {
     Row,
 }
 
-pub(super) struct Reader<'a> {
+pub(super) struct RowReader<'a> {
     pub layout: &'a Layout,
     /// The number of each name so far, if tasks go by name.
     pub names: Option<&'a mut HashMap<String, u32>>,
@@ -29,7 +29,7 @@ pub(super) struct Reader<'a> {
     pub row: Vec<u32>,
 }
 
-impl Reader<'_> {
+impl RowReader<'_> {
     #[inline]
     fn task(&mut self, cell: &str, column: usize) -> Result<u32, String> {
         match (Cell::of(cell), &mut self.names) {

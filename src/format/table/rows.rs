@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::census::Census;
 use super::layout::Layout;
-use super::row::{Kind, Reader};
+use super::row::{Kind, RowReader};
 use crate::format::text::{CHUNK, Chunk, LeftOut, Text};
 use crate::run::Run;
 use crate::{Error, Result};
@@ -104,7 +104,7 @@ impl<'a> Rows<'a> {
             let mut names = layout.named.then(|| lock(&names));
             let known = names.as_ref().map_or(0, |names| names.len());
             let (mut block, row) = (Block::default(), Vec::new());
-            let mut reader = Reader {
+            let mut reader = RowReader {
                 layout,
                 names: names.as_deref_mut(),
                 row,

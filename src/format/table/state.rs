@@ -51,7 +51,7 @@ impl StateColumns {
 }
 
 /// What the workers' cells in the first rows show of the tasks.
-pub(super) struct Tasks<'a> {
+pub(super) struct SeenTasks<'a> {
     pub rows: &'a [Line<'a>],
     pub w: usize,
     /// Whether they go by name.
@@ -70,7 +70,7 @@ pub(super) fn spell(cell: &str, named: bool) -> Option<String> {
     }
 }
 
-impl Tasks<'_> {
+impl SeenTasks<'_> {
     /// The states of the first rows, as far as they can be read in this way.
     fn states(&self, state: &StateColumns) -> Vec<Vec<String>> {
         let read = |row: &Line| {

@@ -75,7 +75,7 @@ pub(crate) fn read(
         true => Box::new(BufReader::new(Json::new(input, longest))),
         false => Box::new(input),
     };
-    let mut reader = text::Reader::new(input, is_objects, problem, content, note);
+    let mut reader = text::VectorReader::new(input, is_objects, problem, content, note);
     while reader.next()?.is_some_and(&mut visit) {}
     Ok(())
 }

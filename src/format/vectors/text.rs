@@ -91,7 +91,7 @@ impl Cursor {
     }
 }
 
-pub(super) struct Reader<'a, R> {
+pub(super) struct VectorReader<'a, R> {
     input: R,
     problem: Problem,
     content: Content,
@@ -106,7 +106,7 @@ pub(super) struct Reader<'a, R> {
     numbered: Option<String>,
 }
 
-impl<'a, R: BufRead> Reader<'a, R> {
+impl<'a, R: BufRead> VectorReader<'a, R> {
     pub fn new(
         input: R,
         is_json: bool,

@@ -37,7 +37,7 @@ pub(super) enum Answer {
     OutOfMemory,
 }
 
-enum Stage {
+enum Phase {
     Waiting(Case),
     /// With the work so far.
     Solving(Case, Arc<AtomicU64>),
@@ -81,7 +81,7 @@ pub(super) struct Prover {
     room: u64,
     cover: Cover,
     outline: Option<Vec<u8>>,
-    cases: Vec<Stage>,
+    cases: Vec<Phase>,
     /// So many of the first cases are out of the way.
     settled: usize,
     /// The bytes of the refuted cases.
@@ -144,7 +144,7 @@ impl Prover {
             }
             run.proceed()?;
             let has_free_thread = self.crew.threads.len() < self.most_threads;
-            let is_waiting = |stage: &Stage| matches!(stage, Stage::Waiting(_));
+            let is_waiting = |stage: &Phase| matches!(stage, Phase::Waiting(_));
             if has_free_thread
                 && let Some(at) = self.cases[self.settled..].iter().position(is_waiting)
             {
@@ -168,19 +168,19 @@ impl Prover {
     fn add(&mut self, case: Case, store: &dyn Store) -> Result<()> {
         let is_ours = |shard: Shard| self.cases.len() as u64 % shard.n == shard.k - 1;
         let stage = if !self.shard.is_none_or(is_ours) {
-            Stage::Elsewhere
+            Phase::Elsewhere
         } else if let Some(refuted) = store.find(&self.question, &case.supposed)? {
             self.kept += refuted.steps.len() as u64;
-            Stage::Refuted(refuted)
+            Phase::Refuted(refuted)
         } else {
-            Stage::Waiting(case)
+            Phase::Waiting(case)
         };
         self.cases.push(stage);
         Ok(())
     }
 
     fn start(&mut self, index: usize, run: &Run) -> Result<()> {
-        let Stage::Waiting(case) = &self.cases[index] else {
+        let Phase::Waiting(case) = &self.cases[index] else {
             return Ok(());
         };
         let taken = HOLDING * self.formula.size() as u64 + self.cover.bytes() + self.kept;
@@ -192,7 +192,7 @@ impl Prover {
         };
         leash.run.interrupted = Arc::clone(&self.crew.dismissed);
         let (formula, case) = (Arc::clone(&self.formula), case.clone());
-        self.cases[index] = Stage::Solving(case.clone(), Arc::clone(&leash.work));
+        self.cases[index] = Phase::Solving(case.clone(), Arc::clone(&leash.work));
         let thread = Background::start(move || case::solve(&formula, &case, &leash))?;
         self.crew.threads.insert(index, thread);
         Ok(())
@@ -210,10 +210,10 @@ impl Prover {
                 (Some(Solved::Refuted(refuted)), _) => {
                     store.keep(&self.question, &refuted)?;
                     self.kept += refuted.steps.len() as u64;
-                    self.cases[index] = Stage::Refuted(refuted);
+                    self.cases[index] = Phase::Refuted(refuted);
                 }
-                (Some(Solved::Model(model)), Stage::Solving(_, work)) => {
-                    self.cases[index] = Stage::Model(model, work.load(Relaxed));
+                (Some(Solved::Model(model)), Phase::Solving(_, work)) => {
+                    self.cases[index] = Phase::Model(model, work.load(Relaxed));
                 }
                 _ => outgrown = true,
             }
@@ -223,8 +223,8 @@ impl Prover {
             self.crew.dismiss(run);
             self.most_threads /= 2;
             for stage in &mut self.cases {
-                if let Stage::Solving(case, _) = stage {
-                    *stage = Stage::Waiting(std::mem::take(case));
+                if let Phase::Solving(case, _) = stage {
+                    *stage = Phase::Waiting(std::mem::take(case));
                 }
             }
         }
@@ -241,15 +241,15 @@ impl Prover {
     fn judge(&mut self, round: u32) -> Option<Answer> {
         while let Some(stage) = self.cases.get_mut(self.settled) {
             let work = match stage {
-                Stage::Waiting(_) | Stage::Elsewhere => 0,
-                Stage::Solving(_, work) => work.load(Relaxed),
-                Stage::Refuted(RefutedCase { work, .. }) | Stage::Model(_, work) => *work,
+                Phase::Waiting(_) | Phase::Elsewhere => 0,
+                Phase::Solving(_, work) => work.load(Relaxed),
+                Phase::Refuted(RefutedCase { work, .. }) | Phase::Model(_, work) => *work,
             };
             match stage {
                 _ if work > WORK << round => return Some(Answer::Unknown),
-                Stage::Waiting(_) | Stage::Solving(..) => return None,
-                Stage::Model(model, _) => return Some(Answer::Yes(std::mem::take(model))),
-                Stage::Refuted(_) | Stage::Elsewhere => self.settled += 1,
+                Phase::Waiting(_) | Phase::Solving(..) => return None,
+                Phase::Model(model, _) => return Some(Answer::Yes(std::mem::take(model))),
+                Phase::Refuted(_) | Phase::Elsewhere => self.settled += 1,
             }
         }
         match self.outline {
@@ -261,7 +261,7 @@ impl Prover {
     /// The cases that are refuted here, in order.
     pub fn into_cases(self) -> Vec<RefutedCase> {
         let refuted = |stage| match stage {
-            Stage::Refuted(case) => Some(case),
+            Phase::Refuted(case) => Some(case),
             _ => None,
         };
         self.cases.into_iter().filter_map(refuted).collect()
