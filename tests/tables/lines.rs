@@ -1,6 +1,7 @@
 //! No line vanishes: each is a row, or an error, or is named in a note.
 
 use super::{holds, input, verify};
+use crate::common::Scratch;
 
 const ROWS: &str = "1,1\n2,1\n2,2\n";
 
@@ -197,5 +198,24 @@ fn control_characters_in_cells_are_escaped() {
     ] {
         let ran = verify(text, "").says("[2J");
         assert!(!(ran.stdout + &ran.stderr).contains('\x1b'));
+    }
+}
+
+#[test]
+fn a_tab_may_delimit_spaced_lists_and_an_indexed_row_may_count_up() {
+    let scratch = Scratch::new();
+    let tabbed = "state\tw1\tw2\n\t0\t0\n1\t1\t0\n2\t2\t0\n1 1\t1\t1\n1 2\t2\t1\n2 2\t2\t2\n";
+    let indexed = "id|a|b\n0|1|2\n1|3|1\n2|2|3\n";
+    let bare = "0,1,2\n1,1,1\n2,2,2\n3,3,1\n4,2,3\n5,3,3\n";
+    for (table, domain, states) in [
+        (tabbed, "up-to", 6),
+        (indexed, "sets", 3),
+        (bare, "multisets", 6),
+    ] {
+        scratch.write("t.csv", table);
+        assert_eq!(
+            scratch.figures(&format!("--table t.csv --domain {domain}"))["states"],
+            states
+        );
     }
 }

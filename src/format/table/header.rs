@@ -61,7 +61,10 @@ pub(super) fn find<'a>(lines: &[Line<'a>], comments: &[Line<'a>]) -> (Option<Lin
     let Some(row) = lines.get(first) else {
         return (None, first);
     };
-    if numbers_columns(row, &lines[first + 1..]) {
+    // Below a header that names an index, 0,1,2 is row 0.
+    let names_index = |line: &Line| line.cells.len() == width && is_label(line.cells[0]);
+    if !lines[..first].last().is_some_and(names_index) && numbers_columns(row, &lines[first + 1..])
+    {
         return headed(first);
     }
 
@@ -113,5 +116,15 @@ fn numbers_columns(line: &Line, rows: &[Line]) -> bool {
     let range = tasks.minmax().into_option();
     let is_beyond =
         range.is_none_or(|(least, most)| most > 1 && (from == 0 && least > 0 || last > most));
-    has_index || lacks_index || is_labelled || texts == 0 && last > from && is_beyond
+    // An index that starts in this line and outgrows the tasks makes it a row.
+    let firsts = std::iter::once(line)
+        .chain(rows)
+        .map(|row| Cell::of(row.cells[0]));
+    let others = rows.iter().flat_map(|row| &row.cells[1..]);
+    let greatest = others.filter_map(|cell| Cell::of(cell).whole()).max();
+    let starts_index = counts_up(firsts).is_some_and(|(_, last)| Some(last) > greatest);
+    has_index
+        || lacks_index
+        || is_labelled
+        || texts == 0 && last > from && is_beyond && !starts_index
 }

@@ -65,7 +65,12 @@ pub(crate) fn read(path: &Path, hints: Hints, run: &Run) -> Result<Loaded> {
 }
 
 fn parse(input: impl Read + Send, hints: &Hints, run: &Run) -> Result<Loaded> {
-    let is_name = |cell: &str| column::name(cell).0 == Role::Worker;
+    let is_name = |cell: &str| {
+        matches!(
+            column::name(cell),
+            (Role::Worker | Role::Answer, _, Some(_))
+        )
+    };
     let is_entry = |cell: &str| {
         Cell::of(cell).whole().is_some()
             || cell.starts_with(['[', '(']) && cell.ends_with([']', ')'])
