@@ -213,3 +213,21 @@ fn the_batch_script_submits_nothing_that_every_shard_would_fail_on() {
         assert!(!scratch.path("run").exists());
     }
 }
+
+#[cfg(feature = "solver")]
+#[test]
+fn the_batch_script_spreads_the_cases_of_a_proof() {
+    let Some(scratch) = engines("the Slurm proof test") else {
+        return;
+    };
+    let job = "optimum --w 4 --t 5 --cost 2";
+    shell(&scratch, &format!("\"$SCRIPT\" 2 run {job}")).exits(0);
+    wait_until(&scratch, "the parts are merged", || {
+        scratch.path("run/certificate.json.minisig").exists()
+    });
+    scratch.run(&format!("{job} --out whole.json")).exits(3);
+    assert_eq!(
+        scratch.read("run/certificate.json"),
+        scratch.read("whole.json")
+    );
+}

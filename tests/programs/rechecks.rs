@@ -69,6 +69,7 @@ fn a_function_that_differs_by_process_is_caught() {
 #[test]
 fn a_witness_that_rests_on_a_random_answer_is_caught() {
     is_caught("one-random-state.py", "--w 16 --t 5");
+    is_caught("one-random-state.py", "distortion --w 16 --t 5");
 }
 
 /// The sample is small beside these 5,005 states, and does not have the one that fails.
