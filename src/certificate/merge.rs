@@ -14,6 +14,7 @@ use super::pass::{Conclude, Ending};
 use super::{Description, Identity, Signing};
 use crate::cliques::Found;
 use crate::format::{Attachment, atomic, sha256_of_file, shown};
+use crate::function::Function;
 use crate::job::Coverage;
 use crate::problem::Ranker;
 use crate::run::Run;
@@ -47,8 +48,8 @@ pub fn merge(
         );
     }
     match parts.kind() {
-        Findings::KIND => join::<Findings>(&parts, signing).map(Merged::Sweep),
-        <Found<false>>::KIND => join::<Found<false>>(&parts, signing).map(Merged::Cliques),
+        Findings::KIND => join::<Findings>(&parts, signing, run).map(Merged::Sweep),
+        <Found<false>>::KIND => join::<Found<false>>(&parts, signing, run).map(Merged::Cliques),
         super::optimum::KIND => super::optimum::merge(&parts, signing, run).map(Merged::Optimum),
         other => Err(Error::Input(format!(
             "{} is a part of an unknown kind of run, {other:?}",
@@ -57,7 +58,7 @@ pub fn merge(
     }
 }
 
-fn join<T: Conclude>(parts: &Parts, signing: &Signing) -> Result<(T::Outcome, Ending)> {
+fn join<T: Conclude>(parts: &Parts, signing: &Signing, run: &Run) -> Result<(T::Outcome, Ending)> {
     let (job, mut tally): (Identity, _) = (parts.job()?, T::default());
     for later in parts.tallies() {
         tally.append(later?.1);
@@ -65,12 +66,20 @@ fn join<T: Conclude>(parts: &Parts, signing: &Signing) -> Result<(T::Outcome, En
     let problem = job.problem()?;
     problem.counts()?;
     let destination = signing.destination(&job.stem()?)?;
-    let false_part = |why| Error::Input(format!("a part {why}"));
+    let false_part = |why| match run.proceed() {
+        Ok(()) => Error::Input(format!("a part {why}")),
+        // A stop cuts the evaluation short, which is no fault of the part.
+        Err(stopped) => stopped,
+    };
     match &job.function {
         Description::Algo(algo) => {
-            let construction = Construction::new(problem, algo.clone())?;
+            let function = Function::Construction(Construction::new(problem, algo.clone())?);
             tally
-                .confirm(|tasks| construction.assign(tasks))
+                .confirm(|tasks| {
+                    Ok(function
+                        .assigned_within(&problem.state(tasks)?, run)?
+                        .assignment)
+                })
                 .map_err(false_part)?;
         }
         Description::Table { table } => {

@@ -59,15 +59,18 @@ fn complaint(gaps: &Gaps) -> String {
     if gaps.refused.len() > MOST_LISTED {
         lines.push(format!("and {} more", gaps.refused.len() - MOST_LISTED));
     }
-    lines.push(match (gaps.shards, gaps.array) {
-        (None, _) => "no usable part was found".into(),
-        _ if gaps.run_again.is_empty() => "every shard has a good part, so remove the refused files".into(),
-        (_, Some(array)) => {
-            let indices = as_ranges(&gaps.array_indices);
-            format!("run these indices of the job array again: {indices}\ngive sbatch --array={indices}, and wta-verify --shard auto:{array}")
+    let (shards, indices) = (as_ranges(&gaps.run_again), as_ranges(&gaps.array_indices));
+    match (gaps.shards, gaps.array) {
+        (None, _) => lines.push("no usable part was found".into()),
+        _ if shards.is_empty() => {
+            lines.push("every shard has a good part, so remove the refused files".into());
         }
-        (Some(n), None) => format!("run these shards of {n} again: {}", as_ranges(&gaps.run_again)),
-    });
+        (_, Some(array)) => lines.extend([
+            format!("run these indices of the job array again: {indices}"),
+            format!("give sbatch --array={indices}, and wta-verify --shard auto:{array}"),
+        ]),
+        (Some(n), None) => lines.push(format!("run these shards of {n} again: {shards}")),
+    }
     lines.join("\n")
 }
 

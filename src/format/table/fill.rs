@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::Hints;
 use super::census::Reading;
 use super::rows::{Rows, lock};
-use crate::format::text::quoted;
+use crate::format::text::{Place, quoted};
 use crate::function::table::pack;
 use crate::function::{Draft, Table};
 use crate::problem::{Ranker, sort_into, tasks_of};
@@ -124,30 +124,33 @@ impl Rows<'_> {
 
     /// Names the first two rows for the state of this rank that cannot both stand.
     fn refuse_clash(&self, rank: u64, reading @ (problem, shift): Reading) -> Result<()> {
-        let (wanted, mut state, mut first) = (problem.states().unrank(rank), Vec::new(), None);
+        let (wanted, mut state) = (problem.states().unrank(rank), Vec::new());
+        let mut first: Option<(Place, Vec<u32>)> = None;
         self.each(|number, tasks, held| {
             order(tasks, shift, &mut state);
-            let (place, row) = (self.layout.place(number), || self.show(held.iter().copied()));
-            let fault = match &first {
-                _ if state != wanted => return Ok(()),
-                None => {
-first = Some((place, held.to_vec()));
-return Ok(());
-}
-                Some((_, earlier)) if self.may_repeat(earlier, held) => return Ok(()),
-                Some((before, earlier)) if earlier == held => format!(
-                    "{before} and {place} both read as {}, so the table may have more workers than {}; give --w to settle it",
-                    row(),
-                    held.len()
-                ),
-                Some((before, earlier)) => format!(
-                    "two different rows for the state {}: {} in {before}, and {} in {place}",
-                    self.show_state(rank, reading),
-                    self.show(earlier.iter().copied()),
-                    row()
-                ),
+            if state != wanted {
+                return Ok(());
+            }
+            let Some((before, earlier)) = &first else {
+                first = Some((self.layout.place(number), held.to_vec()));
+                return Ok(());
             };
-            Err(self.layout.blame(fault))
+            if self.may_repeat(earlier, held) {
+                return Ok(());
+            }
+            let (place, w) = (self.layout.place(number), held.len());
+            let [old, new] = [earlier, held].map(|row| self.show(row.iter().copied()));
+            Err(self.layout.blame(if earlier == held {
+                format!(
+                    "{before} and {place} both read as {new}, so the table may have more workers \
+                     than {w}; give --w to settle it"
+                )
+            } else {
+                format!(
+                    "two different rows for the state {}: {old} in {before}, and {new} in {place}",
+                    self.show_state(rank, reading)
+                )
+            }))
         })
     }
 
