@@ -117,11 +117,13 @@ impl Census {
             Some(_) if from_one => (Domain::UpTo, 0),
             Some(_) => (plain, 1),
         };
-        let needed = self.greatest.max(names).saturating_add(shift);
-        let t = hints.t.unwrap_or(needed.max(1));
+        let needed = u64::from(self.greatest.max(names)) + u64::from(shift);
+        let t = hints
+            .t
+            .unwrap_or(needed.max(1).try_into().unwrap_or(u32::MAX));
         if names > t {
             return Err(layout.blame(format!("the table names {names} tasks, but --t is {t}")));
-        } else if needed > t {
+        } else if needed > t.into() {
             return refuse(
                 self.greatest_at,
                 &format!("task {} is out of range: t is {t}", self.greatest),
