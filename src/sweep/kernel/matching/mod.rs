@@ -133,8 +133,8 @@ impl<S: Simd> Matcher<S> {
             bits: self.entries.len() / self.workers.len(),
             workers: &mut self.workers,
             elements: &mut self.elements[..present],
-            live: &mut self.live,
-            codes: &self.codes,
+            live: &mut self.live[..present],
+            codes: &self.codes[..present],
             entries: &mut self.entries,
         };
         self.decided = empty;

@@ -93,7 +93,9 @@ impl Bins {
                 }
             }
             let meetings = self.sort(&*rounds.get(round, run)?, board.live);
-            let (next_worker, next_element) = (&self.next_worker[..], &self.next_element[..]);
+            // Equal lengths let one bounds check serve for several lists.
+            let next_worker = &self.next_worker[..w];
+            let next_element = &self.next_element[..board.elements.len()];
             for &[worker, element] in &self.meetings[..meetings] {
                 let elements = Chain(element, next_element);
                 let workers = Chain(worker, next_worker);
@@ -134,11 +136,13 @@ impl Bins {
             let bin = &mut first[worker_bins[worker as usize] as usize];
             next_worker[worker as usize] = replace(bin, [worker, END])[0];
         }
-        retain(&mut self.elements, |(place, _)| live[place as usize]);
-        for &(place, number) in &self.elements {
-            let bin = &mut first[element_bins[number as usize] as usize];
+        let unstaffed = first.len() - 1;
+        retain(&mut self.elements, |(place, number)| {
+            let (live, bin) = (live[place as usize], element_bins[number as usize] as usize);
+            let bin = &mut first[std::hint::select_unpredictable(live, bin, unstaffed)];
             next_element[place as usize] = replace(&mut bin[1], place);
-        }
+            live
+        });
         // Emptying each bin lists it once, and leaves it ready for the next round.
         let mut count = 0;
         for &worker in &self.workers {
