@@ -25,13 +25,12 @@ pub struct Distorted {
 
 /// Measures the distortion over all pairs of vectors, and signs the result.
 pub fn measure(source: &Source, signing: &Signing, run: &Run) -> Result<Distorted> {
-    signing.probe(source.file())?;
-    let function = source.load(run)?;
+    let function = signing.load(source, run)?;
     let problem = function.problem();
     let (description, table) = function.stage(signing.folder()?.as_deref(), run)?;
     let destination = signing.destination(&format!("distortion-{}", description.stem(problem)))?;
     let distortion = Distortion::of(&function, run)?;
-    if let Source::Program(program, _) = source {
+    if let Some(program) = source.program() {
         program.confirm(problem, &distortion.shown(), run)?;
     }
     let result = Distorted {

@@ -89,6 +89,9 @@ pub fn membership(question: &Question, signing: &super::Signing, run: &Run) -> R
         Balancer::Table(path, _) => Some(path),
         Balancer::Algo(_) | Balancer::Closure(_) | Balancer::Program(_) => None,
     })?;
+    if let Balancer::Algo(_) | Balancer::Program(_) = question.balancer {
+        signing.unlock()?;
+    }
     let destination = |function: &Description| {
         signing.destination(&format!("membership-{}", function.stem_at(&size)))
     };

@@ -11,11 +11,19 @@ use crate::format::{Source, Staged, atomic, shown};
 use crate::function::Function;
 use crate::function::program::Program;
 use crate::job::{self, Coverage, Estimate, Job, Prefix, Shard, Tally};
-use crate::run::Run;
+use crate::run::{OVERHEAD, Run};
 use crate::{Construction, Error, Problem, Result, Verdict};
 
 /// What a report takes for each worker: up to eight lists of w numbers, as JSON values and as text.
 const REPORT_BYTES: u64 = 700;
+
+/// The bytes of the function and its report together, if they fit.
+fn require_report(function: &Function, run: &Run) -> Result<u64> {
+    let problem = function.problem();
+    let bytes = function.bytes() + REPORT_BYTES * u64::from(problem.w());
+    run.require(bytes, &format!("a report on {problem}"))?;
+    Ok(bytes)
+}
 
 /// How a long job is cut, in time and over machines.
 #[derive(Clone, Debug, Default)]
@@ -139,18 +147,13 @@ pub(super) struct Work<'a, J: Job> {
 }
 
 impl Pass {
-    /// The function, once it is known that there is somewhere to write: a program can take hours to answer.
+    /// The function, once it is known that there is somewhere to write.
     pub(super) fn load(&self, run: &Run) -> Result<Function> {
-        self.signing.probe(self.source.file())?;
         if let Some(given) = &self.cuts.checkpoint {
             atomic::probe_place(given, self.source.file())?;
         }
-        let function = self.source.load(run)?;
-        let report = REPORT_BYTES * u64::from(function.problem().w());
-        run.require(
-            function.bytes() + report,
-            &format!("a report on {}", function.problem()),
-        )?;
+        let function = self.signing.load(&self.source, run)?;
+        require_report(&function, run)?;
         Ok(function)
     }
 
@@ -168,9 +171,10 @@ impl Pass {
             ),
             source => ((0.0, 0), source.load(run)?),
         };
+        let report = require_report(&function, run)?;
         let mut estimate = trial(&function)?;
         estimate.seconds += seconds;
-        estimate.bytes += bytes;
+        estimate.bytes = estimate.bytes.max(report + OVERHEAD) + bytes;
         Ok((function.problem(), estimate))
     }
 
@@ -186,16 +190,15 @@ impl Pass {
         ending: Ending,
         run: &Run,
     ) -> Result<Ending> {
-        let program = match &self.source {
-            Source::Program(program, _) => Some(program.clone()),
-            Source::Algo(..) | Source::Table(..) => None,
-        };
-        if let Some(program) = &program {
+        let program = self.source.program();
+        // A run that was told to stop starts no more processes, and certifies nothing.
+        let stopped = matches!(ending.coverage, Coverage::Stopped(_));
+        if let Some(program) = program.filter(|_| !stopped) {
             program.confirm(function.problem(), &tally.evidence(), run)?;
         }
         Ok(Ending {
             names: function.names().to_vec(),
-            program,
+            program: program.cloned(),
             ..ending
         })
     }

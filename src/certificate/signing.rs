@@ -1,10 +1,13 @@
 //! Where a certificate goes, before its name is known, and who signs it.
 
+use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
 use super::{Destination, Signer};
 use crate::Result;
-use crate::format::atomic;
+use crate::format::{Source, atomic};
+use crate::function::Function;
+use crate::run::Run;
 
 /// What to do about a certificate.
 pub struct Signing {
@@ -12,13 +15,18 @@ pub struct Signing {
     place: Option<PathBuf>,
     /// Called late, since it may make a key or ask for a password.
     signer: Box<dyn Fn() -> Result<Signer>>,
+    /// The key, if it was loaded before the certificate had a name.
+    unlocked: Cell<Option<Signer>>,
 }
 
 impl Signing {
     /// Certificates go to `place`, if there is one, signed with the key that `signer` loads.
     pub fn new(place: Option<PathBuf>, signer: impl Fn() -> Result<Signer> + 'static) -> Self {
-        let signer = Box::new(signer);
-        Self { place, signer }
+        Self {
+            place,
+            signer: Box::new(signer),
+            unlocked: Cell::new(None),
+        }
     }
 
     fn place(&self) -> Option<&Path> {
@@ -37,6 +45,23 @@ impl Signing {
             .map_or(Ok(()), |place| atomic::probe_place(place, input))
     }
 
+    /// Loads the key now, for work that must be done before the certificate has a name.
+    pub(crate) fn unlock(&self) -> Result<()> {
+        self.unlocked
+            .set(self.place().map(|_| (self.signer)()).transpose()?);
+        Ok(())
+    }
+
+    /// The function, once it is known that its result can be signed and written: a program can take hours to answer.
+    pub(crate) fn load(&self, source: &Source, run: &Run) -> Result<Function> {
+        self.probe(source.file())?;
+        if let Source::Program(_, problem) = source {
+            problem.counts()?;
+            self.unlock()?;
+        }
+        source.load(run)
+    }
+
     /// The folder of the certificate, whatever its name turns out to be.
     pub(crate) fn folder(&self) -> Result<Option<PathBuf>> {
         Ok(self
@@ -47,8 +72,9 @@ impl Signing {
     /// Call this after the input is known to be good and before the work. In a folder, the
     /// certificate is `STEM.wta.json`.
     pub(crate) fn destination(&self, stem: &str) -> Result<Option<Destination>> {
+        let signer = || self.unlocked.take().map_or_else(&self.signer, Ok);
         self.path(&format!("{stem}.wta.json"))?
-            .map(|path| Destination::new(path, &self.signer))
+            .map(|path| Destination::new(path, signer))
             .transpose()
     }
 }

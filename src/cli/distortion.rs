@@ -11,7 +11,7 @@ use crate::cli::flags::resources::Resources;
 use crate::cli::flags::signing::SigningArgs;
 use crate::cli::output::{Output, headline};
 use crate::cli::show::{Names, counted, grouped};
-use crate::format::{Source, shown};
+use crate::format::shown;
 use crate::{Domain, Result, Verdict};
 
 /// Find the exact distortion of the embedding: the binary form on sets, the l1 form otherwise
@@ -42,13 +42,13 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
     if !result.names.is_empty() {
         json["task_names"] = json!(result.names);
     }
-    if let Source::Program(program, _) = &source {
+    if let Some(program) = source.program() {
         json["rechecks"] = json!(program.rechecks);
         json["memoryless"] = json!("sampled");
     }
     args.output.emit(&json, |text| {
         describe(text, &result)?;
-        if let Source::Program(program, _) = &source {
+        if let Some(program) = source.program() {
             writeln!(text, "\n{}", program.sampled())?;
         }
         written.map_or(Ok(()), |path| {

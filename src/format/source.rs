@@ -25,6 +25,13 @@ impl Source {
         }
     }
 
+    pub fn program(&self) -> Option<&Program> {
+        match self {
+            Self::Program(program, _) => Some(program),
+            Self::Algo(..) | Self::Table(..) => None,
+        }
+    }
+
     pub fn oracle(&self, run: &Run) -> Result<Oracle> {
         Ok(match self {
             Self::Algo(algo, problem) => Oracle::AtHand(Function::Construction(Construction::new(

@@ -68,6 +68,18 @@ fn a_signal_gives_the_share_and_the_worst_pair_and_no_certificate() {
 }
 
 #[test]
+fn a_stop_after_a_program_has_answered_still_gives_the_partial_report() {
+    let scratch = Scratch::new();
+    let words = "--w 1 --t 1000000 --exec cat --checkpoint ck --json";
+    let mut child = scratch.command(words).spawn().unwrap();
+    while !scratch.path("ck").exists() && child.try_wait().unwrap().is_none() {
+        sleep(Duration::from_millis(1));
+    }
+    let result = stop(child, Signal::TERM).exits(3).json();
+    assert_eq!(result["covered"], 0.0);
+}
+
+#[test]
 fn a_time_limit_is_inconclusive_even_under_a_generous_bound() {
     let scratch = Scratch::new();
     let ran = scratch

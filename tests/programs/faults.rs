@@ -176,3 +176,19 @@ fn control_characters_in_a_command_and_its_output_are_escaped() {
     assert!(!ran.stderr.contains('\x1b'), "{}", ran.stderr);
     assert!(ran.stderr.contains("\\nholds: forged"), "{}", ran.stderr);
 }
+
+#[test]
+fn a_missing_key_is_found_before_the_program_is_started() {
+    for command in [
+        "--w 2 --t 3",
+        "distortion --w 2 --t 3",
+        "membership --slots 4 --backends 3",
+    ] {
+        let scratch = Scratch::new();
+        scratch
+            .exec(&format!("{command} --key absent.key"), "touch started; cat")
+            .exits(2)
+            .says("absent.key");
+        assert!(scratch.list(".").is_empty(), "{command}");
+    }
+}

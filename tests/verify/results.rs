@@ -248,6 +248,17 @@ fn a_dry_run_gives_sizes_and_no_verdict() {
 }
 
 #[test]
+fn a_dry_run_counts_the_memory_of_the_report() {
+    let (scratch, job) = (Scratch::new(), "--w 100000 --t 1 --algo sorted");
+    for flag in ["", "--dry-run"] {
+        let ran = scratch.run(&format!("{job} --memory 64M {flag}"));
+        ran.exits(2).says("a report on");
+    }
+    let plan = scratch.run(&format!("{job} --dry-run --json")).json();
+    assert!(plan["memory_bytes"].as_u64().unwrap() > 64 << 20);
+}
+
+#[test]
 fn a_dry_run_asks_a_program_for_a_sample_only() {
     let scratch = Scratch::new();
     let plan = Ran::of(
