@@ -17,7 +17,7 @@ ROUNDS = 3
 SHAPES = [(4, 128, 0), (8, 32, 0), (16, 12, 0), (32, 8, 0)]
 BETWEEN = [(5, 70, 1), (7, 37, 2), (12, 16, 3), (24, 9, 4)]
 # Times the baseline: the geometric mean, and the least on any shape.
-TARGETS = {"auto": (12, 9), "avx2": (8, 3), "portable": (1, 1)}
+TARGETS = {"avx512": (12, 9), "avx2": (8, 3), "portable": (1, 1)}
 
 
 @cache
