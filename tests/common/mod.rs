@@ -243,6 +243,20 @@ pub fn has_python() -> bool {
     found
 }
 
+/// An interpreter that has these modules, which `folder` lists among its requirements.
+pub fn python_with(modules: &str, folder: &str) -> Option<String> {
+    let python = std::env::var("WTA_TEST_PYTHON").unwrap_or("python3".into());
+    let (scratch, imports) = (Scratch::new(), format!("import {modules}"));
+    let has_modules = || Ran::of(scratch.program(&python).args(["-c", &imports])).status == Some(0);
+    if installed(&python) && has_modules() {
+        return Some(python);
+    }
+    skip(&format!(
+        "set WTA_TEST_PYTHON to a Python that has {folder}/requirements.txt"
+    ));
+    None
+}
+
 /// Runs a command that exits with `status`, and has the checker recompute its certificate.
 pub fn certified(scratch: &Scratch, words: &str, status: i32) -> serde_json::Value {
     let result = scratch

@@ -1,18 +1,10 @@
 //! Published libraries, through the filters in examples/libraries/.
 
 use super::{JSON, brute};
-use crate::common::{Ran, Scratch, installed, repository, skip};
+use crate::common::{Ran, Scratch, python_with, repository};
 
-/// An interpreter that has the packages.
 fn python() -> Option<String> {
-    let python = std::env::var("WTA_TEST_PYTHON").unwrap_or("python3".into());
-    let (scratch, imports) = (Scratch::new(), "import jump, kafka, pymemcache, uhashring");
-    let has_packages = || Ran::of(scratch.program(&python).args(["-c", imports])).status == Some(0);
-    if installed(&python) && has_packages() {
-        return Some(python);
-    }
-    skip("set WTA_TEST_PYTHON to a Python that has examples/libraries/requirements.txt");
-    None
+    python_with("jump, kafka, pymemcache, uhashring", "examples/libraries")
 }
 
 /// Holds a filter's figures on 48 slots to a brute force, and returns its excess and its imbalance.

@@ -6,6 +6,8 @@ mod exchange;
 #[cfg(feature = "solver")]
 mod long_runs;
 mod normal_form;
+#[cfg(feature = "solver")]
+mod scripts;
 mod search;
 
 use serde_json::Value;
