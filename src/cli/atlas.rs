@@ -70,7 +70,10 @@ fn proceed(run: &Run) -> Result<()> {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let field = status.lines().find_map(|l| l.strip_prefix("RssAnon:"));
     let kib = field.and_then(|kib| kib.trim_end_matches("kB").trim().parse::<u64>().ok());
-    if kib.is_some_and(|kib| kib << 10 > run.budget()) {
+    // The checks go on allocating between two looks, and until the process has ended. The
+    // first 4 MiB have no margin, so that small certificates fit the least --memory.
+    let margin = (run.budget().saturating_sub(4 << 20) / 3).min(32 << 20);
+    if kib.is_some_and(|kib| kib << 10 > run.budget() - margin) {
         let advice = "these certificates need more --memory, or fewer --threads";
         return Err(Error::Limit(advice.into()));
     }
