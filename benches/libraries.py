@@ -76,7 +76,7 @@ def table(equal: list[Row], weighted: list[Row]) -> str:
 
 
 def plot(rows: list[Row], path: Path) -> None:
-    import matplotlib.pyplot as pyplot  # type: ignore
+    import matplotlib.pyplot as pyplot  # type: ignore[import]
 
     # Text stays text, and the same figures give the same file.
     pyplot.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "", "font.family": "sans-serif"})

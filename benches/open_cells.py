@@ -17,9 +17,9 @@ from functools import cache
 from math import comb
 from multiprocessing import Pool
 
-from pysat.card import CardEnc, EncType  # type: ignore
-from pysat.formula import IDPool  # type: ignore
-from pysat.solvers import Solver  # type: ignore
+from pysat.card import CardEnc, EncType  # type: ignore[import]
+from pysat.formula import IDPool  # type: ignore[import]
+from pysat.solvers import Solver  # type: ignore[import]
 
 Tasks = tuple[int, ...]  # A state if sorted; otherwise the task of each worker.
 Shape = tuple[Tasks, ...]
