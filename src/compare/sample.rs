@@ -104,14 +104,18 @@ fn probe(function: &Function, drawn: u32, run: &Run) -> Result<Findings> {
         planned => planned?,
     };
     let problem = function.problem();
-    let (counts, slots, w) = (problem.counts()?, problem.slots(), u64::from(problem.w()));
+    let (counts, additions, w) = (
+        problem.counts()?,
+        problem.additions(),
+        u64::from(problem.w()),
+    );
     let slowdown = if sweep.kernel() == "scalar" {
         SCALAR_SLOWDOWN
     } else {
         1
     };
     // Each state around a core is evaluated, and compared with each other.
-    let cores = PROBE_STEPS / slowdown * u64::from(drawn) / slots / (w * w + slots);
+    let cores = PROBE_STEPS / slowdown * u64::from(drawn) / additions / (w * w + additions);
     if cores >= counts.cores {
         return job::complete(&sweep, run);
     }
@@ -139,7 +143,7 @@ pub(super) fn search(oracle: &Oracle, pairs: u32, run: &Run) -> Result<Costs> {
         failure: None,
     };
     let mut costs = Costs::default();
-    if problem.slots() < 2 {
+    if problem.additions() < 2 {
         climb.assign(vec![tasks_of(&problem.states().unrank(0)).to_vec()], true)?;
     } else {
         let fitting = (run.budget() - held) / 4 / (each + 2 * scratch);

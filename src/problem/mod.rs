@@ -139,8 +139,8 @@ impl Problem {
         (element / self.copies()) as u32 + 1
     }
 
-    /// How many states surround each core.
-    pub(crate) fn slots(self) -> u64 {
+    /// How many tasks can be added to a core. Each makes a state.
+    pub(crate) fn additions(self) -> u64 {
         self.states().choices()
     }
 

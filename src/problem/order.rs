@@ -115,12 +115,12 @@ impl Order {
     }
 }
 
-/// What a step to the next core does to the ranks around it: those of the first slots jump, and
+/// What a step to the next core does to the ranks around it: those of the first additions jump, and
 /// each of the others goes up by one.
 #[derive(Clone, Copy, Debug)]
 pub struct Jump {
-    slots: u32,
-    /// The place that the added task takes in those slots.
+    additions: u32,
+    /// The place that the added task takes in those additions.
     place: u32,
     /// The weight of the core's own tasks there.
     others: u64,
@@ -128,8 +128,8 @@ pub struct Jump {
 
 impl Jump {
     #[inline]
-    pub fn slots(self) -> usize {
-        self.slots as usize
+    pub fn additions(self) -> usize {
+        self.additions as usize
     }
 }
 
@@ -144,7 +144,7 @@ pub struct Ranker {
 
 impl Ranker {
     pub fn bytes(problem: Problem) -> u64 {
-        8 * u64::from(problem.w) * (problem.slots() + 2)
+        8 * u64::from(problem.w) * (problem.additions() + 2)
     }
 
     /// The problem must be within the limits of [`Problem::counts`].
@@ -209,7 +209,7 @@ impl Ranker {
         // The places below are at their floor, and weigh nothing.
         let place = rewritten - 1;
         Jump {
-            slots: core[place] - self.order.floor(place),
+            additions: core[place] - self.order.floor(place),
             place: place as u32,
             others: (rewritten..)
                 .zip(&core[place..])
@@ -218,10 +218,10 @@ impl Ranker {
         }
     }
 
-    /// The rank in one of the slots that jump.
+    /// The new rank for an addition that jumps.
     #[inline]
-    pub fn after(&self, jump: Jump, slot: usize) -> u64 {
-        jump.others + self.weights[jump.place as usize * self.columns + slot + 1]
+    pub fn after(&self, jump: Jump, addition: usize) -> u64 {
+        jump.others + self.weights[jump.place as usize * self.columns + addition + 1]
     }
 }
 
@@ -266,7 +266,8 @@ mod tests {
                 let (jump, mut next) = (ranker.jump(&core, rewritten), Vec::new());
                 ranker.around(&core, |rank| next.push(rank));
                 ranks.iter_mut().for_each(|rank| *rank += 1);
-                (0..jump.slots()).for_each(|slot| ranks[slot] = ranker.after(jump, slot));
+                (0..jump.additions())
+                    .for_each(|addition| ranks[addition] = ranker.after(jump, addition));
                 assert_eq!(ranks, next, "{problem}: {core:?}");
             }
         }
@@ -276,12 +277,15 @@ mod tests {
     fn each_core_has_the_same_number_of_states_around_it() {
         for problem in small_problems() {
             let (counts, ranker) = (problem.counts().unwrap(), Ranker::new(problem));
-            assert_eq!(counts.cores * binomial(problem.slots(), 2), counts.pairs);
+            assert_eq!(
+                counts.cores * binomial(problem.additions(), 2),
+                counts.pairs
+            );
             problem.cores().each(0..counts.cores, |_, core| {
                 let (mut slow, mut fast) = (Vec::new(), Vec::new());
                 problem.around(core, |state| slow.push(ranker.rank(state)));
                 ranker.around(core, |rank| fast.push(rank));
-                assert_eq!(slow.len() as u64, problem.slots());
+                assert_eq!(slow.len() as u64, problem.additions());
                 assert_eq!(slow, fast);
             });
         }

@@ -73,7 +73,7 @@ impl<'a> Sweep<'a> {
         let (shared, each) = vectorised.as_ref().map_or((0, 0), Vectorised::bytes);
         let threads = ((free - shared) / (each + plain)).min(run.threads() as u64);
 
-        let work = problem.slots() * (problem.slots() + 8 * u64::from(problem.w()));
+        let work = problem.additions() * (problem.additions() + 8 * u64::from(problem.w()));
         let chunk = match &vectorised {
             Some(vectorised) => {
                 let balanced = counts.cores / (32 * threads);
@@ -111,7 +111,7 @@ impl Job for Sweep<'_> {
     }
 
     fn measure(&self) -> (&'static str, u64) {
-        ("pairs", binomial(self.function.problem().slots(), 2))
+        ("pairs", binomial(self.function.problem().additions(), 2))
     }
 
     fn chunk_end(&self, start: u64) -> u64 {

@@ -16,7 +16,7 @@ pub(super) struct Plain<'a> {
     run: &'a Run,
     /// The assignments around the loaded core.
     rows: Vec<u32>,
-    /// The slots whose state belongs to the core and is not fully assigned.
+    /// The additions whose state belongs to the core and is not fully assigned.
     failing: Vec<usize>,
     owned: u64,
 }
@@ -24,7 +24,7 @@ pub(super) struct Plain<'a> {
 impl<'a> Plain<'a> {
     /// The rows, one evaluation's scratch, and the witnesses in flight.
     pub fn bytes(problem: Problem) -> u64 {
-        u64::from(problem.w()) * (4 * problem.slots() + 160) + 8 * problem.slots()
+        u64::from(problem.w()) * (4 * problem.additions() + 160) + 8 * problem.additions()
     }
 
     pub fn new(function: &'a Function, run: &'a Run) -> Self {
@@ -40,36 +40,36 @@ impl<'a> Plain<'a> {
     fn load(&mut self, core: &[u32]) -> Result<()> {
         let problem = self.function.problem();
         self.rows
-            .resize(problem.workers() * problem.slots() as usize, 0);
+            .resize(problem.workers() * problem.additions() as usize, 0);
         self.failing.clear();
         self.owned = 0;
-        let (mut slot, mut scratch) = (0, Vec::new());
+        let (mut addition, mut scratch) = (0, Vec::new());
         problem.try_around(core, |state| {
-            let row = &mut self.rows[slot * problem.workers()..][..problem.workers()];
+            let row = &mut self.rows[addition * problem.workers()..][..problem.workers()];
             self.run.proceed()?;
             self.function
                 .assign_within(tasks_of(state), row, self.run)?;
             if state[1..] == *core {
                 self.owned += 1;
                 if !is_full(tasks_of(state), row, &mut scratch) {
-                    self.failing.push(slot);
+                    self.failing.push(addition);
                 }
             }
-            slot += 1;
+            addition += 1;
             Ok(())
         })
     }
 
     /// A state around the loaded `core`, with its row.
-    fn assigned(&self, core: &[u32], slot: usize) -> Assigned {
+    fn assigned(&self, core: &[u32], addition: usize) -> Assigned {
         let (problem, mut tasks, mut at) = (self.function.problem(), Vec::new(), 0);
         problem.around(core, |state| {
-            if at == slot {
+            if at == addition {
                 tasks = tasks_of(state).to_vec();
             }
             at += 1;
         });
-        let assignment = self.rows[slot * problem.workers()..][..problem.workers()].to_vec();
+        let assignment = self.rows[addition * problem.workers()..][..problem.workers()].to_vec();
         Assigned { tasks, assignment }
     }
 
@@ -77,7 +77,10 @@ impl<'a> Plain<'a> {
     pub fn failure(&mut self, rank: u64) -> Result<Option<Assigned>> {
         let core = self.function.problem().cores().unrank(rank);
         self.load(&core)?;
-        Ok(self.failing.first().map(|&slot| self.assigned(&core, slot)))
+        Ok(self
+            .failing
+            .first()
+            .map(|&addition| self.assigned(&core, addition)))
     }
 
     /// The first pair of this cost around the core of this rank.
@@ -93,7 +96,7 @@ impl<'a> Plain<'a> {
                 .skip(a + 1)
                 .find(|(_, to)| cost(from, to) == moved)
             {
-                let [from, to] = [a, b].map(|slot| self.assigned(&core, slot));
+                let [from, to] = [a, b].map(|addition| self.assigned(&core, addition));
                 return Ok(Some(Pair { from, to }));
             }
         }

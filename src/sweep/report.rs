@@ -49,7 +49,7 @@ impl Report {
         max_cost: Option<u32>,
     ) -> Result<Self> {
         let counts = problem.counts()?;
-        let (length, per_core) = (range_length(counts.cores), binomial(problem.slots(), 2));
+        let (length, per_core) = (range_length(counts.cores), binomial(problem.additions(), 2));
         let expected = (0..counts.cores.div_ceil(length))
             .map(|range| (range, length.min(counts.cores - range * length) * per_core));
         let ranges_full = findings

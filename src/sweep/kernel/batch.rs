@@ -22,9 +22,9 @@ pub(super) struct Batch<S: Simd> {
     count: Vec<u32>,
     /// The rank after that core's.
     next_rank: Option<u64>,
-    /// On sets, the lanes in which each task is in the core or has had its slot.
+    /// On sets, the lanes in which each task is in the core or has had its addition.
     spent: Vec<Plane<S>>,
-    /// The lanes whose core has no task below the next slot's.
+    /// The lanes whose core has no task below the next addition's.
     nothing_below: Plane<S>,
 }
 
@@ -189,14 +189,14 @@ impl<S: Simd> Batch<S> {
         odd
     }
 
-    /// Counts the states of `slots` that belong to their core, and those of them that are `failing`.
-    /// Slots must come in order.
+    /// Counts the states of `additions` that belong to their core, and those of them that are `failing`.
+    /// Additions must come in order.
     #[inline(always)]
-    pub fn check(&mut self, slots: Range<usize>, failing: Stack<S>, own: &mut OwnStates) {
+    pub fn check(&mut self, additions: Range<usize>, failing: Stack<S>, own: &mut OwnStates) {
         own.stranded |= failing.any();
-        for (layer, slot) in slots.enumerate() {
+        for (layer, addition) in additions.enumerate() {
             let before = self.nothing_below;
-            self.nothing_below &= !self.held(slot as u32 + self.problem.states().least(), 0);
+            self.nothing_below &= !self.held(addition as u32 + self.problem.states().least(), 0);
             let owned = match self.problem.domain() {
                 Domain::Sets => self.nothing_below,
                 Domain::Multisets | Domain::UpTo => before,
@@ -209,26 +209,26 @@ impl<S: Simd> Batch<S> {
         }
     }
 
-    /// Hands the states of `slots` to `matcher`, a slot to each layer. Slots must come in order.
+    /// Hands the states of `additions` to `matcher`, an addition to each layer. Additions must come in order.
     #[inline(always)]
-    pub fn deal(&mut self, slots: Range<usize>, matcher: &mut Matcher<S>) {
+    pub fn deal(&mut self, additions: Range<usize>, matcher: &mut Matcher<S>) {
         let mut used = Stack::empty(self.simd);
-        for layer in 0..slots.len() {
+        for layer in 0..additions.len() {
             used.set_layer(layer, self.used);
         }
         match self.problem.domain() {
             Domain::Sets => self.deal_sets(used, matcher),
-            Domain::Multisets | Domain::UpTo => self.deal_multisets(slots, used, matcher),
+            Domain::Multisets | Domain::UpTo => self.deal_multisets(additions, used, matcher),
         }
     }
 
     #[inline(always)]
-    fn deal_multisets(&self, slots: Range<usize>, used: Stack<S>, matcher: &mut Matcher<S>) {
+    fn deal_multisets(&self, additions: Range<usize>, used: Stack<S>, matcher: &mut Matcher<S>) {
         matcher.reset(used, self.depth.iter().sum::<u32>() as usize + LAYERS);
         let least = self.problem.states().least();
         for task in least..=self.problem.t() {
-            let (slot, depth) = ((task - least) as usize, self.depth[task as usize]);
-            if !slots.contains(&slot) {
+            let (addition, depth) = ((task - least) as usize, self.depth[task as usize]);
+            if !additions.contains(&addition) {
                 for copy in 0..depth {
                     matcher.push(task, copy, Stack::repeat(self.held(task, copy)) & used);
                 }
@@ -236,7 +236,7 @@ impl<S: Simd> Batch<S> {
             }
             // The layer that adds this task has each copy where the core has the one before.
             let mut adding = Stack::empty(self.simd);
-            adding.set_layer(slot - slots.start, self.used);
+            adding.set_layer(addition - additions.start, self.used);
             matcher.mark_added(task, adding);
             let mut before = adding;
             for copy in 0..=depth {

@@ -91,7 +91,7 @@ fn equal<S: Simd, const N: usize>(
     lanes
 }
 
-/// One part of the [`SlotRows`](super::rows::SlotRows), with B known to the compiler.
+/// One part of the [`Rows`](super::rows::Rows), with B known to the compiler.
 pub(super) struct Around<'a, S: Simd, const B: usize> {
     pub simd: S,
     pub planes: &'a [Vector<S>],
@@ -104,8 +104,8 @@ pub(super) struct Around<'a, S: Simd, const B: usize> {
 
 impl<'a, S: Simd, const B: usize> Around<'a, S, B> {
     #[inline(always)]
-    fn row(&self, slot: usize) -> RowPlanes<'a, S, B> {
-        &self.planes[slot * self.pitch..].as_chunks().0[..self.workers]
+    fn row(&self, addition: usize) -> RowPlanes<'a, S, B> {
+        &self.planes[addition * self.pitch..].as_chunks().0[..self.workers]
     }
 
     /// The cost modulo 8, and whether it is 8 or more in any lane.
@@ -182,20 +182,20 @@ impl<'a, S: Simd, const B: usize> Around<'a, S, B> {
         // At index m, the lanes whose cost has all the bits of m.
         let mut having = [Counter::new(self.simd); SMALL];
         let (mut digits, mut square_digits) = (Vec::new(), Vec::new());
-        let (slots, before) = (self.planes.len() / self.pitch, summary.pairs());
+        let (additions, before) = (self.planes.len() / self.pitch, summary.pairs());
         // Rows go in couples. Squares cover the pairs between two couples.
         let tile = (TILE_BYTES / (2 * self.workers * size_of::<[Vector<S>; B]>())).max(1);
         let cores = self.used.count(self.simd);
-        let (all, mut told) = (cores * (slots * (slots - 1) / 2) as u64, 0);
-        for first in (0..slots / 2).step_by(tile) {
+        let (all, mut told) = (cores * (additions * (additions - 1) / 2) as u64, 0);
+        for first in (0..additions / 2).step_by(tile) {
             run.proceed()?;
-            let left = (slots - 2 * first) as u64;
+            let left = (additions - 2 * first) as u64;
             let done = all - cores * (left * (left - 1) / 2);
             if done - told > PAIRS_BETWEEN_REPORTS {
                 run.progress.advance(done - told);
                 told = done;
             }
-            for b in first + 1..slots / 2 {
+            for b in first + 1..additions / 2 {
                 for a in first..b.min(first + tile) {
                     let rows = [
                         self.row(2 * a),
@@ -208,8 +208,8 @@ impl<'a, S: Simd, const B: usize> Around<'a, S, B> {
             }
         }
         // That leaves each couple itself, and the pairs of a row that has no partner.
-        let couples = (0..slots / 2).map(|couple| (2 * couple, 2 * couple + 1));
-        let odd = (0..slots % 2 * (slots - 1)).map(|slot| (slot, slots - 1));
+        let couples = (0..additions / 2).map(|couple| (2 * couple, 2 * couple + 1));
+        let odd = (0..additions % 2 * (additions - 1)).map(|addition| (addition, additions - 1));
         for (a, b) in couples.chain(odd) {
             self.tally(
                 [self.row(a), self.row(b)],

@@ -8,7 +8,7 @@ use std::ops::Range;
 use fearless_simd::Simd;
 
 use super::plane::{Plane, Vector};
-use super::rows::{OwnStates, SlotRows};
+use super::rows::{OwnStates, Rows};
 use crate::function::Table;
 use crate::problem::Jump;
 
@@ -88,18 +88,18 @@ fn transpose<S: Simd>(
 /// One thread's buffers.
 #[derive(Default)]
 pub(super) struct Gatherer {
-    /// The offset of each core at which the slot in hand starts a new run.
+    /// The offset of each core at which the addition in hand starts a new run.
     jumps: Vec<(usize, Jump)>,
     /// The ranks around the first core.
     starts: Vec<u64>,
-    /// One slot's rows, core by core.
+    /// One addition's rows, core by core.
     copied: Vec<u64>,
 }
 
 impl Gatherer {
     pub fn bytes(table: &Table, lanes: usize) -> u64 {
         let for_a_lane = size_of::<(usize, Jump)>() + 8 * table.packed.row_words;
-        (lanes * for_a_lane) as u64 + 8 * (table.problem.slots() + SHORT_RUN as u64)
+        (lanes * for_a_lane) as u64 + 8 * (table.problem.additions() + SHORT_RUN as u64)
     }
 
     /// Finds the runs, and counts the states that belong to `cores`.
@@ -117,7 +117,7 @@ impl Gatherer {
         let order = problem.cores();
         let mut core = order.unrank(cores.start);
         self.starts.clear();
-        self.starts.reserve_exact(problem.slots() as usize);
+        self.starts.reserve_exact(problem.additions() as usize);
         table.ranker.around(&core, |rank| self.starts.push(rank));
         count(0, &core, self.starts[0]);
         self.jumps.clear();
@@ -130,9 +130,9 @@ impl Gatherer {
         own
     }
 
-    /// Copies the rows of `slot` for `lanes` cores. Slots must come in order.
+    /// Copies the rows of `addition` for `lanes` cores. Additions must come in order.
     #[inline(always)]
-    fn copy(&mut self, table: &Table, slot: usize, lanes: usize) {
+    fn copy(&mut self, table: &Table, addition: usize, lanes: usize) {
         let (words, width) = (&table.packed.words[..], table.packed.row_words);
         let (jumps, copied) = (&mut self.jumps[..], &mut self.copied[..]);
         let mut copy_run = |rank: u64, offsets: Range<usize>| {
@@ -145,13 +145,13 @@ impl Gatherer {
                 _ => to[..length].copy_from_slice(&from[..length]),
             }
         };
-        let (mut rank, mut start, mut kept) = (self.starts[slot], 0, 0);
+        let (mut rank, mut start, mut kept) = (self.starts[addition], 0, 0);
         for at in 0..jumps.len() {
             let (offset, jump) = jumps[at];
             copy_run(rank, start..offset);
-            (rank, start) = (table.ranker.after(jump, slot), offset);
+            (rank, start) = (table.ranker.after(jump, addition), offset);
             jumps[kept] = (offset, jump);
-            kept += usize::from(jump.slots() > slot + 1);
+            kept += usize::from(jump.additions() > addition + 1);
         }
         copy_run(rank, start..lanes);
         copied[lanes * width..].fill(0);
@@ -165,17 +165,19 @@ impl Gatherer {
         simd: S,
         table: &Table,
         cores: Range<u64>,
-        rows: &mut SlotRows<S>,
+        rows: &mut Rows<S>,
     ) -> OwnStates {
         let (width, lanes) = (table.packed.row_words, (cores.end - cores.start) as usize);
         let bits = table.problem.workers() * table.packed.bits;
         self.copied.resize(Plane::<S>::LANES * width + SHORT_RUN, 0);
         let own = self.survey(table, cores);
-        for slot in 0..table.problem.slots() as usize {
-            self.copy(table, slot, lanes);
+        for addition in 0..table.problem.additions() as usize {
+            self.copy(table, addition, lanes);
             for (part, vectors) in rows.parts.iter_mut().enumerate() {
                 let words = &self.copied[part * Vector::<S>::WORDS * width..];
-                let row = vectors[slot * rows.pitch..][..64 * width].as_chunks_mut().0;
+                let row = vectors[addition * rows.pitch..][..64 * width]
+                    .as_chunks_mut()
+                    .0;
                 for (word, planes) in row.iter_mut().enumerate() {
                     // The constant turns a load for each word into one for each vector.
                     if width == 1 {

@@ -1,14 +1,14 @@
 //! The sweep in vector code, written once and compiled for AVX-512, AVX2 and any processor.
 //!
-//! # Lanes, planes and slots
+//! # Lanes, planes and additions
 //!
 //! The code is bit-sliced. A **batch** of consecutive cores is worked on at once, and each core has
 //! one bit position, its **lane**: 1,024 with AVX-512, 512 with AVX2, 256 in portable code. A
 //! **plane** is one bit for every lane, and answers a question such as "does this core hold a second
 //! copy of task 3?" So all the work is AND, OR, XOR and counting bits, whatever w and t are.
 //!
-//! Each task that can be added to a core is a **slot**, and makes a state. The assignments of one
-//! slot's states are a **row**: for each worker, the bits of its task, a plane for each bit. The
+//! Each task that can be added to a core is an **addition**, and makes a state. The assignments of one
+//! addition's states are a **row**: for each worker, the bits of its task, a plane for each bit. The
 //! pairs around the cores are the pairs of rows.
 //!
 //! # One batch, from cores to histogram
@@ -17,19 +17,19 @@
 //!    cores
 //!      | load                        batch.rs
 //!    a plane for each element
-//!      | deal, four slots at a time  batch.rs
+//!      | deal, by four additions     batch.rs
 //!    unmatched workers and elements
 //!      | play, write                 matching/   <-- hashes.rs
-//!    a row for each slot             rows.rs     <-- gather.rs <-- a table
+//!    a row for each addition         rows.rs     <-- gather.rs <-- a table
 //!      | count                       compare.rs
 //!    pairs by cost
 //! ```
 //!
 //! 1. **Load.** Each element gets the plane of the cores that hold it. Neighbouring cores differ
 //!    little, so only the changes are written, and then carried along the lanes.
-//! 2. **Deal.** Four slots are matched together. Each worker and each element gets a **stack** of
-//!    four planes, one **layer** a slot: the lanes in which it is unmatched. The slots need nearly
-//!    the same steps, so they share the cost of finding out which.
+//! 2. **Deal.** Four additions are matched together. Each worker and each element gets a **stack** of
+//!    four planes, a **layer** for each addition: the lanes in which it is unmatched. The four need
+//!    nearly the same steps, so they share the cost of finding out which.
 //! 3. **Play.** Every construction is a series of offers of an element to a worker. The lanes in
 //!    which both are unmatched are the AND of their stacks. Those lanes leave both stacks, and note
 //!    the element's task as the worker's. Whatever no lane has left gets no more offers.

@@ -13,7 +13,7 @@ pub(super) const LAYERS: usize = 4;
 pub(super) type Vector<S> = Lanes<S, 1>;
 /// A bit for each core of a batch.
 pub(super) type Plane<S> = Lanes<S, VECTORS>;
-/// A plane for each of a few slots.
+/// A plane for each of a few additions.
 pub(super) type Stack<S> = Lanes<S, { LAYERS * VECTORS }>;
 
 /// N vectors of bits. All vector instructions come from here.

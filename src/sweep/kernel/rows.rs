@@ -6,8 +6,8 @@ use super::plane::{VECTORS, Vector};
 use crate::Result;
 use crate::run::Run;
 
-/// A row for each slot, of `bits` planes a worker. Lanes without a core are empty in all of them.
-pub(super) struct SlotRows<S: Simd> {
+/// A row for each addition, of `bits` planes a worker. Lanes without a core are empty in all of them.
+pub(super) struct Rows<S: Simd> {
     /// Each vector of a plane has its own copy of the layout, so that more rows fit in the cache.
     pub parts: [Vec<Vector<S>>; VECTORS],
     pub bits: usize,
@@ -15,20 +15,20 @@ pub(super) struct SlotRows<S: Simd> {
     pub pitch: usize,
 }
 
-impl<S: Simd> SlotRows<S> {
+impl<S: Simd> Rows<S> {
     /// An odd pitch keeps the rows out of each other's cache sets.
     pub fn pitch(planes: usize) -> usize {
         planes | 1
     }
 
     /// Rows of at least `planes` planes. They can take a second to clear, so a stop is heeded.
-    pub fn new(simd: S, slots: usize, planes: usize, bits: usize, run: &Run) -> Result<Self> {
+    pub fn new(simd: S, additions: usize, planes: usize, bits: usize, run: &Run) -> Result<Self> {
         let pitch = Self::pitch(planes);
-        let mut parts = [(); VECTORS].map(|()| Vec::with_capacity(slots * pitch));
-        for slot in 1..=slots {
+        let mut parts = [(); VECTORS].map(|()| Vec::with_capacity(additions * pitch));
+        for addition in 1..=additions {
             run.proceed()?;
             for part in &mut parts {
-                part.resize(slot * pitch, Vector::empty(simd));
+                part.resize(addition * pitch, Vector::empty(simd));
             }
         }
         Ok(Self { parts, bits, pitch })

@@ -10,7 +10,7 @@ use super::gather::{self, Gatherer};
 use super::hashes::Hashes;
 use super::matching::Matcher;
 use super::plane::{LAYERS, Plane, VECTORS};
-use super::rows::{OwnStates, SlotRows};
+use super::rows::{OwnStates, Rows};
 use crate::function::table::entry_bits;
 use crate::function::{Function, Table};
 use crate::run::Run;
@@ -59,7 +59,7 @@ pub(super) struct Sliced<'a, S: Simd> {
     /// A task's code is the task less this. 1 saves a bit when t is a power of two, but leaves no code for an idle worker.
     base: u32,
     /// These are made on first use.
-    rows: Option<SlotRows<S>>,
+    rows: Option<Rows<S>>,
     evaluator: Option<(Batch<S>, Matcher<S>)>,
     gatherer: Gatherer,
 }
@@ -68,7 +68,7 @@ impl<'a, S: Simd> Sliced<'a, S> {
     /// One thread's memory.
     pub fn bytes(function: &Function) -> u64 {
         let (problem, plane) = (function.problem(), size_of::<Plane<S>>() as u64);
-        let rows = |planes| problem.slots() * SlotRows::<S>::pitch(planes) as u64 * plane;
+        let rows = |planes| problem.additions() * Rows::<S>::pitch(planes) as u64 * plane;
         match function {
             Function::Table(table) => {
                 rows(64 * table.packed.row_words) + Gatherer::bytes(table, Plane::<S>::LANES)
@@ -95,7 +95,7 @@ impl<'a, S: Simd> Sliced<'a, S> {
         }
     }
 
-    fn new_rows(&self) -> Result<SlotRows<S>> {
+    fn new_rows(&self) -> Result<Rows<S>> {
         let (bits, planes) = match self.source {
             RowSource::Table(table) => (table.packed.bits, 64 * table.packed.row_words),
             RowSource::Construction(_) => {
@@ -103,16 +103,16 @@ impl<'a, S: Simd> Sliced<'a, S> {
                 (bits, bits * self.problem.workers())
             }
         };
-        SlotRows::new(
+        Rows::new(
             self.simd,
-            self.problem.slots() as usize,
+            self.problem.additions() as usize,
             planes,
             bits,
             self.run,
         )
     }
 
-    fn fill_rows(&mut self, cores: Range<u64>) -> Result<(SlotRows<S>, OwnStates)> {
+    fn fill_rows(&mut self, cores: Range<u64>) -> Result<(Rows<S>, OwnStates)> {
         let (simd, mut rows) = (
             self.simd,
             self.rows.take().map_or_else(|| self.new_rows(), Ok)?,
@@ -139,7 +139,7 @@ impl<'a, S: Simd> Sliced<'a, S> {
         &mut self,
         hashes: &Hashes,
         cores: Range<u64>,
-        rows: &mut SlotRows<S>,
+        rows: &mut Rows<S>,
     ) -> Result<OwnStates> {
         let (simd, problem, run) = (self.simd, self.problem, self.run);
         let (batch, matcher) = self.evaluator.get_or_insert_with(|| {
@@ -148,14 +148,14 @@ impl<'a, S: Simd> Sliced<'a, S> {
         });
         vectorized!(simd, batch.load(cores));
         vectorized!(simd, matcher.begin(|task| batch.odd(task)));
-        let (mut own, count) = (OwnStates::default(), problem.slots() as usize);
+        let (mut own, count) = (OwnStates::default(), problem.additions() as usize);
         for first in (0..count).step_by(LAYERS) {
             run.proceed()?;
-            let slots = first..count.min(first + LAYERS);
-            vectorized!(simd, batch.deal(slots.clone(), matcher));
+            let additions = first..count.min(first + LAYERS);
+            vectorized!(simd, batch.deal(additions.clone(), matcher));
             let failing = vectorized!(simd, matcher.play(hashes, run))?;
-            vectorized!(simd, matcher.write(rows, slots.clone()));
-            vectorized!(simd, batch.check(slots, failing, &mut own));
+            vectorized!(simd, matcher.write(rows, additions.clone()));
+            vectorized!(simd, batch.check(additions, failing, &mut own));
         }
         Ok(own)
     }
@@ -164,7 +164,7 @@ impl<'a, S: Simd> Sliced<'a, S> {
     #[inline(always)]
     fn around<'b, const B: usize>(
         &self,
-        rows: &'b SlotRows<S>,
+        rows: &'b Rows<S>,
         part: usize,
         cores: usize,
     ) -> Around<'b, S, B> {
@@ -182,7 +182,7 @@ impl<'a, S: Simd> Sliced<'a, S> {
     }
 
     /// The offset of the first core that has a pair of this cost.
-    fn locate(&self, rows: &SlotRows<S>, cores: usize, cost: u32) -> Result<usize> {
+    fn locate(&self, rows: &Rows<S>, cores: usize, cost: u32) -> Result<usize> {
         let mut found = Plane::empty(self.simd);
         for part in 0..VECTORS {
             let lanes = with_width!(self.simd, rows.bits, B => {

@@ -16,7 +16,7 @@ pub(super) fn ones(mut bits: u32) -> impl Iterator<Item = usize> {
     })
 }
 
-/// The states of a stack of slots, part-way through being matched.
+/// The states of a stack of additions, part-way through being matched.
 ///
 /// An element goes by its place among those that some lane has. The fields are borrowed so that
 /// the compiler keeps their addresses and lengths in registers.

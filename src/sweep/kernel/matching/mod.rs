@@ -1,4 +1,4 @@
-//! The constructions, on every lane of a stack of slots at once. The result is a row for each slot.
+//! The constructions, on every lane of a stack of additions at once. The result is a row for each addition.
 
 mod board;
 mod orders;
@@ -13,7 +13,7 @@ use rounds::Bins;
 
 use super::hashes::{Hashes, Round};
 use super::plane::{LAYERS, Plane, Stack};
-use super::rows::SlotRows;
+use super::rows::Rows;
 use crate::run::Run;
 use crate::{Problem, Result};
 
@@ -161,14 +161,14 @@ impl<S: Simd> Matcher<S> {
         Ok(left & !self.decided)
     }
 
-    /// Moves the assignments to the rows of `slots`, and matches the last pairs on the way.
+    /// Moves the assignments to the rows of `additions`, and matches the last pairs on the way.
     #[inline(always)]
-    pub fn write(&mut self, rows: &mut SlotRows<S>, slots: Range<usize>) {
+    pub fn write(&mut self, rows: &mut Rows<S>, additions: Range<usize>) {
         let (empty, bits, pitch) = (Stack::empty(self.simd), rows.bits, rows.pitch);
         let mut parts = rows
             .parts
             .each_mut()
-            .map(|part| &mut part[slots.start * pitch..slots.end * pitch]);
+            .map(|part| &mut part[additions.start * pitch..additions.end * pitch]);
         for bit in 0..bits {
             // Taking the workers' codes out of the XOR of all leaves that of the last element.
             let mut last = self.state_sum[bit];
