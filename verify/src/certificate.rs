@@ -1,18 +1,16 @@
-//! From a path to what is proved: read the bytes once, check their signature, and check their kind.
+//! What the kinds share: bytes that are read once, their header, and their signature.
 
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
-use sha2::{Digest, Sha256};
 
-use crate::plan::{Coverage, Plan, Progress};
-pub(crate) use crate::proved::Proved;
 use crate::rejection::{Rejection, ensure, reject};
 use crate::signature::{self, TrustedKeys};
 use crate::statement::{Assigned, Kind};
-use crate::{claims, cliques, distortion, files, json, membership, optimum, sweep};
+use crate::{files, json};
 
-const MAX_CERTIFICATE_BYTES: u64 = 1 << 27;
+pub(crate) const MAX_CERTIFICATE_BYTES: u64 = 1 << 27;
+pub(crate) const MAX_PART_BYTES: u64 = 2 * MAX_CERTIFICATE_BYTES;
 
 /// Whether a certificate says that no state fails. Its two fields on that must agree.
 pub(crate) fn no_failure(
@@ -65,30 +63,6 @@ impl Certificate {
             signer,
         })
     }
-
-    /// Checks the form and the witnesses, and recomputes the ranges that `plan` picks. The claim
-    /// is proved only under [`Plan::Full`], or by all the shards together.
-    pub(crate) fn check(
-        &self,
-        plan: Plan,
-        progress: &Progress,
-    ) -> Result<(Proved, Coverage), Rejection> {
-        // Every shard sees the same bytes, however it came by the file.
-        let hash = Sha256::digest(&self.bytes);
-        let offset = u32::from_le_bytes([hash[0], hash[1], hash[2], hash[3]]);
-        let pick = |ranges| plan.pick(ranges, offset);
-        // A kind that cannot be cut up is one range: recomputed whole, or not at all.
-        let whole = !pick(1).is_empty();
-        let proved = match self.kind {
-            Kind::Sweep => return sweep::check(self, pick, progress),
-            Kind::Distortion => return distortion::check(self, pick, progress),
-            Kind::Claims => return claims::check(self, pick, progress),
-            Kind::Cliques => cliques::check(self, whole, progress)?,
-            Kind::Membership => membership::check(self, whole, progress)?,
-            Kind::Optimum => optimum::check(self, whole, progress)?,
-        };
-        Ok((proved, Coverage::of_one_range(whole)))
-    }
 }
 
 /// A file of format 1 with a good signature. Nothing that it says is checked.
@@ -103,28 +77,14 @@ pub struct Signed {
 /// Reads a signed file of any kind, such as a shard's part, which may be larger than a certificate.
 #[doc(hidden)]
 pub fn signed(path: &Path, trusted: Option<&TrustedKeys>) -> Result<Signed, Rejection> {
-    let bytes = files::read(path, 2 * MAX_CERTIFICATE_BYTES)?;
+    let bytes = files::read(path, MAX_PART_BYTES)?;
     let (_, signer) = header(&bytes)?;
     let comment = signature::verify(path, &bytes, &signer, trusted)?;
     Ok(Signed { bytes, comment })
 }
 
-/// The checks that need nothing but the bytes.
-pub(crate) fn validate(bytes: &[u8]) -> Result<(), Rejection> {
-    let (kind, signer) = header(bytes)?;
-    signature::public_key(&signer)?;
-    match kind_named(&kind)? {
-        Kind::Sweep => sweep::validate(bytes).map(drop),
-        Kind::Cliques => cliques::validate(bytes).map(drop),
-        Kind::Distortion => distortion::validate(bytes).map(drop),
-        Kind::Claims => claims::validate(bytes).map(drop),
-        Kind::Membership => membership::validate(bytes).map(drop),
-        Kind::Optimum => optimum::validate(bytes).map(drop),
-    }
-}
-
 /// The kind and the signer.
-fn header(bytes: &[u8]) -> Result<(String, String), Rejection> {
+pub(crate) fn header(bytes: &[u8]) -> Result<(String, String), Rejection> {
     #[derive(Deserialize)]
     struct Version {
         format: u64,
@@ -153,18 +113,13 @@ fn header(bytes: &[u8]) -> Result<(String, String), Rejection> {
     Ok((kind, signer))
 }
 
-fn kind_named(kind: &str) -> Result<Kind, Rejection> {
-    match kind {
-        "sweep" => Ok(Kind::Sweep),
-        "cliques" => Ok(Kind::Cliques),
-        "distortion" => Ok(Kind::Distortion),
-        "claims" => Ok(Kind::Claims),
-        "membership" => Ok(Kind::Membership),
-        "optimum" => Ok(Kind::Optimum),
-        "part" => reject!(
+pub(crate) fn kind_named(kind: &str) -> Result<Kind, Rejection> {
+    match serde_json::from_value(kind.into()) {
+        Ok(known) => Ok(known),
+        Err(_) if kind == "part" => reject!(
             Part,
             "one shard's part proves nothing alone; join all the parts with `wta-verify merge`"
         ),
-        _ => reject!(Malformed, "unknown kind `{kind}`"),
+        Err(_) => reject!(Malformed, "unknown kind `{kind}`"),
     }
 }

@@ -2,12 +2,13 @@
 
 use rayon::prelude::*;
 
-use crate::certificate::{Certificate, Proved, assigning, no_failure};
+use crate::certificate::{Certificate, assigning, no_failure};
 use crate::function::Function;
 use crate::json;
 use crate::order::binomial;
 use crate::plan::Progress;
 use crate::problem::{Problem, cost, is_full};
+use crate::proved::Proved;
 use crate::rejection::{Rejection, ensure, reject, same};
 use crate::statement::{Clique, Cliques, Domain, Kind, Recorded, Search};
 

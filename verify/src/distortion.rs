@@ -6,12 +6,13 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
-use crate::certificate::{Certificate, Proved, assigning, no_failure};
+use crate::certificate::{Certificate, assigning, no_failure};
 use crate::fraction::Fraction;
 use crate::function::Function;
 use crate::json;
 use crate::plan::{Coverage, Progress};
 use crate::problem::{Problem, cost, is_full, replaced, tasks_of};
+use crate::proved::Proved;
 use crate::rejection::{Rejection, ensure, reject, same};
 use crate::statement::{Distortion, Kind, Recorded, Stretch};
 use crate::table::Table;
@@ -65,7 +66,7 @@ fn within_limits(problem: &Problem) -> Result<(), Rejection> {
 /// Checks a certificate, recomputing the ranges that `pick` chooses out of their number.
 pub(crate) fn check(
     certificate: &Certificate,
-    pick: impl Fn(usize) -> Vec<usize>,
+    pick: &dyn Fn(usize) -> Vec<usize>,
     progress: &Progress,
 ) -> Result<(Proved, Coverage), Rejection> {
     let (claim, problem) = validate(&certificate.bytes)?;

@@ -12,7 +12,7 @@ use serde::de::{DeserializeOwned, DeserializeSeed, Error, MapAccess, SeqAccess, 
 use crate::rejection::{Cause, Rejection, reject};
 
 /// These bound the memory that parsing takes, whatever a file holds.
-const MAX_VALUES: usize = 1 << 24;
+pub(crate) const MAX_VALUES: usize = 1 << 24;
 const MAX_FIELDS: usize = 1 << 17;
 const MAX_PATH_BYTES: usize = 256;
 
@@ -40,7 +40,7 @@ pub(crate) fn peek<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Rejection> {
 }
 
 /// The path of every field, such as `ranges[3].states`. A path that occurs twice is an error.
-fn field_paths(bytes: &[u8]) -> Result<BTreeSet<String>, Rejection> {
+pub(crate) fn field_paths(bytes: &[u8]) -> Result<BTreeSet<String>, Rejection> {
     let mut walk = Walk::default();
     let mut json = serde_json::Deserializer::from_slice(bytes);
     (&mut walk).deserialize(&mut json).map_err(malformed)?;

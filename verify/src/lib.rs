@@ -1,7 +1,7 @@
 //! Checks the certificates that `wta-verify` writes, using none of its code.
 //!
 //! To audit this crate, start from `statement.rs`, which says what each kind of certificate
-//! claims, and go on to `certificate.rs`, which leads to the check of each kind.
+//! claims, and go on to `kinds.rs`, which leads to the check of each kind.
 //!
 //! ```no_run
 //! use std::path::Path;
@@ -29,6 +29,9 @@ mod files;
 mod fraction;
 mod function;
 mod json;
+mod kinds;
+#[doc(hidden)]
+pub mod limits;
 mod membership;
 mod minisign;
 #[doc(hidden)]
@@ -60,7 +63,7 @@ pub use statement::{Attachment, Domain, FunctionName, Kind};
 /// violation is not rejected: see [`Proved::holds`].
 pub fn check(path: &Path, trusted: Option<&TrustedKeys>) -> Result<Proved, Rejection> {
     let certificate = certificate::Certificate::open(path, trusted)?;
-    let (proved, _) = certificate.check(plan::Plan::Full, &plan::Progress::default())?;
+    let (proved, _) = kinds::check(&certificate, plan::Plan::Full, &plan::Progress::default())?;
     Ok(proved)
 }
 
@@ -68,5 +71,5 @@ pub fn check(path: &Path, trusted: Option<&TrustedKeys>) -> Result<Proved, Rejec
 /// recomputation. Success proves nothing.
 #[doc(hidden)]
 pub fn validate(bytes: &[u8]) -> Result<(), Rejection> {
-    certificate::validate(bytes)
+    kinds::validate(bytes)
 }

@@ -1,8 +1,14 @@
 //! Minisign's keys and signatures, read as bytes: its comments need not be UTF-8.
 
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD;
+use base64::engine::general_purpose::{GeneralPurpose, PAD};
+use base64::{Engine, alphabet};
 use blake2::{Blake2b512, Digest};
+
+/// Minisign ignores the spare bits of a signature's last digit. A key has none.
+const BASE64: GeneralPurpose = GeneralPurpose::new(
+    &alphabet::STANDARD,
+    PAD.with_decode_allow_trailing_bits(true),
+);
 
 /// A key or a signature in base64 is an algorithm, the key's id, and N bytes of Ed25519.
 #[derive(Clone, Debug, PartialEq)]
@@ -15,7 +21,7 @@ struct Tagged<const N: usize> {
 
 impl<const N: usize> Tagged<N> {
     fn decode(line: &[u8]) -> Option<Self> {
-        let decoded = STANDARD.decode(line).ok()?;
+        let decoded = BASE64.decode(line).ok()?;
         let (algorithm, rest) = decoded.split_first_chunk()?;
         let (id, bytes) = rest.split_first_chunk()?;
         matches!(algorithm, b"ED" | b"Ed").then_some(Self {
@@ -37,14 +43,23 @@ pub(crate) struct Signature {
 }
 
 impl Signature {
-    /// The four lines are a comment that nothing signs, and then the fields above.
+    /// The four lines are a comment that nothing signs, and then the fields above. They are read
+    /// as minisign 0.11 reads them, so that both accept the same files. Later lines are ignored.
     pub(crate) fn decode(file: &[u8]) -> Option<Self> {
-        let lines = file.split(|&byte| byte == b'\n').skip(1);
-        let mut lines = lines.map(|line| line.strip_suffix(b"\r").unwrap_or(line));
+        fn text(line: &[u8]) -> Option<&[u8]> {
+            line.split(|byte| b"\r\n\0".contains(byte)).next()
+        }
+        let mut lines = file.split_inclusive(|&byte| byte == b'\n');
+        // The most bytes of a line, with its LF, are those of minisign's buffers.
+        let mut line = |prefix: &str, most: usize| {
+            let fits = |line: &&[u8]| line.len() <= most && !line.contains(&0);
+            text(lines.next().filter(fits)?)?.strip_prefix(prefix.as_bytes())
+        };
+        line("untrusted comment: ", 1023)?;
         Some(Self {
-            of_file: Tagged::decode(lines.next()?)?,
-            trusted_comment: lines.next()?.strip_prefix(b"trusted comment: ")?.to_vec(),
-            of_comment: STANDARD.decode(lines.next()?).ok()?.try_into().ok()?,
+            of_file: Tagged::decode(line("", 102)?)?,
+            trusted_comment: line("trusted comment: ", 8191)?.to_vec(),
+            of_comment: BASE64.decode(text(lines.next()?)?).ok()?.try_into().ok()?,
         })
     }
 }
@@ -52,6 +67,11 @@ impl Signature {
 impl PublicKey {
     pub(crate) fn decode(line: &str) -> Option<Self> {
         Tagged::decode(line.as_bytes()).map(Self)
+    }
+
+    /// Whether it has the one algorithm that minisign allows in a key.
+    pub(crate) fn is_usable(&self) -> bool {
+        !self.0.prehashed
     }
 
     /// Whether the signature names this key. That proves nothing.

@@ -5,6 +5,7 @@ use crate::statement::{Domain, FunctionName, Kind};
 
 /// What a certificate proves.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use = "a true certificate may record a violation: see `holds`"]
 #[non_exhaustive]
 pub struct Proved {
     /// The kind of the certificate.
@@ -27,6 +28,12 @@ pub struct Proved {
     pub switching_cost: Option<u32>,
     /// Of kind `membership`: the fewest live backends in a state.
     pub min_live: Option<u32>,
+    /// Of kind `membership`: what the signer calls the backends, if not by number.
+    pub names: Option<Vec<String>>,
+    /// Of kind `membership`: the weights, which set the shares that `imbalance` is measured from.
+    pub weights: Option<Vec<u64>>,
+    /// Of kinds `sweep` and `membership`: how many pairs there are. With none, nothing can move.
+    pub pairs: Option<u64>,
     /// Of kind `membership`: the most slots that the loss of a backend moves without need.
     pub excess: Option<u64>,
     /// Of kind `membership`: the most slots by which a backend is off its share.
@@ -49,6 +56,9 @@ impl Proved {
             upper: None,
             switching_cost: None,
             min_live: None,
+            names: None,
+            weights: None,
+            pairs: None,
             excess: None,
             imbalance: None,
             summary,

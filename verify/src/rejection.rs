@@ -50,7 +50,10 @@ impl Rejection {
 /// Returns a rejection with the given cause and message.
 macro_rules! reject {
     ($cause:ident, $($message:tt)+) => {
-        return Err($crate::Rejection::new($crate::Cause::$cause, format!($($message)+)))
+        return Err($crate::rejection::Rejection::new(
+            $crate::rejection::Cause::$cause,
+            format!($($message)+),
+        ))
     };
 }
 

@@ -18,8 +18,9 @@ pub struct TrustedKeys(Vec<PublicKey>);
 impl TrustedKeys {
     /// Reads a text file with one minisign public key a line, such as a `.pub` file.
     ///
-    /// Blank lines and lines that start with `#` or `untrusted comment:` are skipped. Any other
-    /// line that is not a key is an error, and so is having no key.
+    /// Blank lines and lines that start with `#` or `untrusted comment:` are skipped. So is
+    /// free text on the first line if a key is on the second, as in minisign. Any other line that
+    /// is not a key is an error, and so is having no key.
     pub fn read(path: &Path) -> io::Result<Self> {
         let invalid = |message: &str| io::Error::new(io::ErrorKind::InvalidData, message);
         let mut bytes = Vec::new();
@@ -32,6 +33,9 @@ impl TrustedKeys {
         for (number, line) in (1_u32..).zip(text.lines()) {
             let line = line.trim_start_matches('\u{feff}').trim();
             if line.is_empty() || line.starts_with('#') || line.starts_with("untrusted comment:") {
+                continue;
+            }
+            if number == 1 && is_comment_of_key(line, text.lines().nth(1).unwrap_or_default()) {
                 continue;
             }
             // The line is not echoed, since a common mistake is to pass a secret key.
@@ -50,6 +54,12 @@ impl TrustedKeys {
     }
 }
 
+/// Whether `first` is free text above a key. A long word of base64 is a key, perhaps a damaged one.
+fn is_comment_of_key(first: &str, second: &str) -> bool {
+    let is_base64 = |byte: &u8| byte.is_ascii_alphanumeric() || b"+/".contains(byte);
+    first.bytes().take_while(is_base64).count() < 48 && PublicKey::decode(second.trim()).is_some()
+}
+
 /// UTF-8, or UTF-16 as PowerShell writes it. Keys are ASCII, so a garbled comment does no harm.
 fn decode(bytes: &[u8]) -> String {
     let unit = match bytes {
@@ -62,7 +72,7 @@ fn decode(bytes: &[u8]) -> String {
 }
 
 pub(crate) fn public_key(signer: &str) -> Result<PublicKey, Rejection> {
-    match PublicKey::decode(signer) {
+    match PublicKey::decode(signer).filter(PublicKey::is_usable) {
         Some(key) => Ok(key),
         None => reject!(Malformed, "`signer` is not a minisign public key"),
     }

@@ -11,11 +11,12 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::batch::Batches;
-use crate::certificate::{Certificate, Proved, assigning, no_failure};
+use crate::certificate::{Certificate, assigning, no_failure};
 use crate::function::Function;
 use crate::json;
 use crate::plan::{Coverage, Progress};
 use crate::problem::{Problem, cost, replaced};
+use crate::proved::Proved;
 use crate::rejection::{Rejection, ensure, same};
 use crate::statement::{Kind, Pair, Recorded, Summary, Sweep};
 use crate::tally::Tally;
@@ -23,7 +24,7 @@ use crate::tally::Tally;
 /// Checks a certificate, recomputing the ranges that `pick` chooses out of their number.
 pub(crate) fn check(
     certificate: &Certificate,
-    pick: impl Fn(usize) -> Vec<usize>,
+    pick: &dyn Fn(usize) -> Vec<usize>,
     progress: &Progress,
 ) -> Result<(Proved, Coverage), Rejection> {
     let (claim, problem) = validate(&certificate.bytes)?;
@@ -55,7 +56,7 @@ pub(crate) fn check(
 }
 
 /// The ranks of the cores in each range.
-fn ranges(problem: &Problem) -> Vec<Range<u64>> {
+pub(crate) fn ranges(problem: &Problem) -> Vec<Range<u64>> {
     let cores = problem.cores.count();
     let length = 4096 * cores.div_ceil(1 << 24);
     let range = |at| at * length..cores.min((at + 1) * length);
@@ -179,6 +180,7 @@ fn proved(claim: &Sweep, problem: &Problem) -> Result<Proved, Rejection> {
     Ok(Proved {
         holds: claim.verdict == Recorded::Holds,
         function: Some(claim.function.clone()),
+        pairs: Some(claim.pairs),
         switching_cost: Some(cost as u32),
         upper: claim.fully_assigning.then_some(cost as u32),
         ..Proved::about(Kind::Sweep, problem, summary)

@@ -45,12 +45,7 @@ impl Table {
         problem: &Problem,
     ) -> Result<Self, Rejection> {
         let (w, rows, name) = (problem.w, problem.states.count(), &attachment.file);
-        let size @ ..=MAX_ENTRIES = problem.entries() else {
-            reject!(
-                TooLarge,
-                "a table of {rows} rows of {w} is past the limit of {MAX_ENTRIES} entries"
-            );
-        };
+        let size = entries(problem)?;
         let columns: Vec<String> = (1..=w).map(|worker| format!("worker{worker}")).collect();
         let header = columns.join(",") + "\n";
         let mut header_left = header.bytes();
@@ -106,6 +101,17 @@ impl Table {
         );
         Ok(Self { w, entries })
     }
+}
+
+/// How many entries a stored table has, unless that is past the limit.
+pub(crate) fn entries(problem: &Problem) -> Result<u64, Rejection> {
+    let (w, rows) = (problem.w, problem.states.count());
+    ensure!(
+        problem.entries() <= MAX_ENTRIES,
+        TooLarge,
+        "a table of {rows} rows of {w} is past the limit of {MAX_ENTRIES} entries"
+    );
+    Ok(problem.entries())
 }
 
 /// The entry with one more digit, if that is a plain 32-bit decimal with no leading zero.

@@ -13,14 +13,16 @@ mod stages;
 
 use itertools::Itertools;
 
-use crate::certificate::{Certificate, Proved};
+use crate::certificate::Certificate;
 use crate::json;
 use crate::plan::{Coverage, Progress};
+use crate::proved::Proved;
 use crate::rejection::{Rejection, ensure, reject, same};
 use crate::statement::Domain::{Multisets, UpTo};
 use crate::statement::{Claims, Figure, Kind, Recorded, Row};
 use About::{Paper, Project};
 use count::{Count, Worked};
+pub use scope::MAX_PARAMETER;
 use scope::{Scope, balls_to_bins, explicit};
 
 const MAX_BYTES: usize = 1 << 20;
@@ -78,7 +80,7 @@ const ROWS: &[Definition] = &[
 /// Checks a certificate, working out the rows that `pick` chooses out of their number.
 pub(crate) fn check(
     certificate: &Certificate,
-    pick: impl Fn(usize) -> Vec<usize>,
+    pick: &dyn Fn(usize) -> Vec<usize>,
     progress: &Progress,
 ) -> Result<(Proved, Coverage), Rejection> {
     let Claims {

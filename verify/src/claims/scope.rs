@@ -13,7 +13,8 @@ use crate::rejection::{Rejection, ensure, reject};
 use crate::statement::{Domain, FunctionName, Summary};
 use crate::tally::Tally;
 
-const MAX_PARAMETER: u64 = 1024;
+/// The limit on each parameter of a row's range.
+pub const MAX_PARAMETER: u64 = 1024;
 
 /// Each row estimates its steps before it starts. An estimate only ever rejects.
 const MAX_STEPS: f64 = 1e12;

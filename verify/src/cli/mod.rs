@@ -5,6 +5,7 @@ mod args;
 pub mod atlas;
 mod print;
 mod report;
+mod values;
 mod wanted;
 mod watch;
 
@@ -12,7 +13,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
-use crate::certificates_in;
+use crate::files::certificates_in;
 pub use args::Args;
 use report::Report;
 #[doc(hidden)]
@@ -22,12 +23,14 @@ use watch::{Listed, trusted_keys};
 /// Runs a check, prints its result, and returns the exit status.
 ///
 /// The caller should then exit: a check that ran out of time is left running on its threads.
+#[must_use = "this is the exit status"]
 pub fn run(args: Args) -> u8 {
     run_until(&args, &AtomicBool::new(false))
 }
 
 /// [`run`], which also stops once the flag is raised.
 #[doc(hidden)]
+#[must_use = "this is the exit status"]
 pub fn run_until(args: &Args, interrupted: &AtomicBool) -> u8 {
     try_run(args, interrupted).unwrap_or_else(|message| print::fail(&message))
 }
@@ -41,6 +44,7 @@ fn try_run(args: &Args, interrupted: &AtomicBool) -> Result<u8, String> {
         bar: !args.quiet,
     };
     let plan = args.plan()?;
+    args.wanted.validate()?;
     let trusted = trusted_keys(args.trust.as_deref())?;
     let mut report = Report::new(args, plan, interrupted);
     watch.check(list(&args.paths)?, trusted, plan, |path, outcome| {

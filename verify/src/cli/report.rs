@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use itertools::Itertools;
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -164,11 +165,19 @@ impl<'a> Report<'a> {
 
     /// Says that the result that is wanted is not among those proved.
     fn lack(&self, opening: &str, worst: Verdict) -> String {
-        let (flags, (_, kind)) = (self.args.wanted.flags(), self.args.wanted.kind());
+        let (flags, kind) = (self.args.wanted.flags(), self.args.wanted.noun());
         let lack = format!("no {kind} that holds and was checked in full matches");
         let pieces = lack.split(' ').chain(flags.iter().map(String::as_str));
         let conclusion = wrap("  ", &self.conclusion(worst));
-        format!("{}\n  {conclusion}", fill(opening, pieces))
+        let mut text = format!("{}\n  {conclusion}", fill(opening, pieces));
+        // Otherwise a result that looks right would be turned down without a reason.
+        if let [(_, Outcome::Checked { proved, .. })] = &self.entries[..] {
+            let unmet = self.args.wanted.unmet_by(proved).join(", ");
+            if !unmet.is_empty() {
+                text += &format!("\n  {}", wrap("  ", &format!("it does not meet {unmet}")));
+            }
+        }
+        text
     }
 
     fn signers(&self) -> &'static str {
@@ -241,6 +250,9 @@ fn entry_json(path: &str, outcome: &Outcome, plan: Plan) -> Value {
         "t": proved.map(|proved| proved.t),
         "domain": proved.map(|proved| proved.domain),
         "min_live": proved.map(|proved| proved.min_live),
+        "names": proved.map(|proved| &proved.names),
+        "weights": proved.map(|proved| &proved.weights),
+        "pairs": proved.map(|proved| proved.pairs),
         "claim": proved.map(|proved| printable(&proved.summary)),
         "lower": in_full.map(|proved| proved.lower),
         "upper": in_full.map(|proved| proved.upper),
@@ -258,7 +270,7 @@ fn describe(proved: &Proved, coverage: &Coverage, plan: Plan) -> Vec<String> {
     let (done, ranges, share) = (coverage.recomputed, coverage.ranges, 100.0 * coverage.share);
     let covered = format!("recomputed {done} of {ranges} ranges, {share:.2}% of the work");
     let extent = match plan {
-        Plan::Full => return vec![claim],
+        Plan::Full => return [vec![claim], lists(proved)].concat(),
         Plan::Quick => "checked only the signature, the form and any witness".into(),
         Plan::Shard { .. } => format!("this shard {covered}"),
         Plan::Audit(_) => {
@@ -266,5 +278,23 @@ fn describe(proved: &Proved, coverage: &Coverage, plan: Plan) -> Vec<String> {
             format!("the audit {covered}; it would miss one false range with chance {chance:.2}%")
         }
     };
-    vec![format!("claims {claim}"), extent]
+    [vec![format!("claims {claim}")], lists(proved), vec![extent]].concat()
+}
+
+/// The parameters that are too long for the claim's one line.
+fn lists(proved: &Proved) -> Vec<String> {
+    fn list(label: &str, items: &[impl std::fmt::Display]) -> String {
+        printable(&format!("{label}: {}", items.iter().format(", ")))
+    }
+    let bins = proved.function.as_ref().and_then(|name| name.bins.as_ref());
+    let weights = |weights: &Vec<u64>| match weights.iter().all_equal_value() {
+        Ok(weight) => format!("weights: all {weight}"),
+        Err(_) => list("weights", weights),
+    };
+    let lists = [
+        bins.map(|bins| list("bins", bins)),
+        proved.names.as_ref().map(|names| list("names", names)),
+        proved.weights.as_ref().map(weights),
+    ];
+    lists.into_iter().flatten().collect()
 }

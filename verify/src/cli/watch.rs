@@ -11,11 +11,12 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::print::counted;
-use crate::TrustedKeys;
 use crate::certificate::Certificate;
+use crate::kinds;
 use crate::plan::{Coverage, Plan, Progress};
 use crate::proved::Proved;
 use crate::rejection::{Rejection, printable};
+use crate::signature::TrustedKeys;
 
 /// Short, since a caller may be watching the memory.
 const TICK: Duration = Duration::from_millis(2);
@@ -78,7 +79,7 @@ impl Queue {
         let (path, rejection) = &self.listed[at];
         rejection.clone().map_or(Ok(()), Err)?;
         let certificate = Certificate::open(path, self.trusted.as_ref())?;
-        let (proved, coverage) = certificate.check(self.plan, &self.progress[at])?;
+        let (proved, coverage) = kinds::check(&certificate, self.plan, &self.progress[at])?;
         Ok(Outcome::Checked {
             proved: Box::new(proved),
             coverage,

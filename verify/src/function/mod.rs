@@ -20,6 +20,16 @@ pub(crate) use construction::Construction;
 pub(crate) use disperser::Family;
 pub(crate) use rounds::{Element, Matching};
 
+/// The constructions that [`FunctionName::validate`] knows.
+#[cfg(feature = "cli")]
+pub(crate) const ALGOS: [&str; 5] = [
+    "sorted",
+    "random-permutation",
+    "balls-to-bins",
+    "disperser",
+    "greedy",
+];
+
 const MAX_C: u64 = 1024;
 const MAX_ROUNDS: usize = 1 << 20;
 

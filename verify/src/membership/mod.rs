@@ -11,10 +11,11 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use crate::certificate::{Certificate, Proved};
+use crate::certificate::Certificate;
 use crate::json;
 use crate::order::binomial;
 use crate::plan::Progress;
+use crate::proved::Proved;
 use crate::rejection::{Rejection, ensure, reject, same};
 use crate::statement::{ByLive, Kind, Membership, Recorded};
 use answers::Answers;
@@ -66,25 +67,16 @@ fn recompute(claim: &Membership, folder: &Path, progress: &Progress) -> Result<F
 pub(crate) fn validate(bytes: &[u8]) -> Result<Membership, Rejection> {
     let claim: Membership = json::parse(bytes)?;
     claim.function.validate()?;
-    validate_question(&claim)?;
+    let layers = states_by_layer(claim.slots, claim.backends, claim.min_live)?;
+    validate_backends(&claim)?;
 
-    let Membership {
-        slots, backends, ..
-    } = claim;
-    let (given, due) = (claim.by_live.len() as u64, backends - claim.min_live + 1);
+    let (given, due) = (claim.by_live.len(), layers.len());
     ensure!(
         given == due,
         False,
         "`by_live` has {given} entries for {due} numbers of live backends"
     );
-    for (down, layer) in (0..).zip(&claim.by_live) {
-        let fits = |states: &u64| states.saturating_mul(slots) <= MAX_OWNERS;
-        let Some(states) = binomial(backends, down).filter(fits) else {
-            reject!(
-                TooLarge,
-                "the states with {down} backends down are past the limit of {MAX_OWNERS} owners"
-            );
-        };
+    for (down, (layer, states)) in claim.by_live.iter().zip(layers).enumerate() {
         same(&format!("by_live[{down}].states"), &layer.states, &states)?;
     }
 
@@ -111,11 +103,14 @@ pub(crate) fn validate(bytes: &[u8]) -> Result<Membership, Rejection> {
     Ok(claim)
 }
 
-/// The fields that say what was asked.
-fn validate_question(claim: &Membership) -> Result<(), Rejection> {
-    let (slots, backends) = (claim.slots, claim.backends);
+/// How many states each layer has, unless the sizes make no sense or are past the limits.
+pub(crate) fn states_by_layer(
+    slots: u64,
+    backends: u64,
+    min_live: u64,
+) -> Result<Vec<u64>, Rejection> {
     ensure!(
-        slots >= 1 && (1..=backends).contains(&claim.min_live),
+        slots >= 1 && (1..=backends).contains(&min_live),
         Malformed,
         "`slots` must be at least 1, and `min_live` from 1 to `backends`"
     );
@@ -124,6 +119,21 @@ fn validate_question(claim: &Membership) -> Result<(), Rejection> {
         TooLarge,
         "{slots} slots on {backends} backends is past the limit of {MAX_SLOTS} on {MAX_BACKENDS}"
     );
+    let fits = |states: &u64| states.saturating_mul(slots) <= MAX_OWNERS;
+    let states = |down| match binomial(backends, down).filter(fits) {
+        Some(states) => Ok(states),
+        None => reject!(
+            TooLarge,
+            "the states with {down} backends down are past the limit of {MAX_OWNERS} owners; \
+             those with at least {} live are within it",
+            backends - down + 1
+        ),
+    };
+    (0..=backends - min_live).map(states).collect()
+}
+
+fn validate_backends(claim: &Membership) -> Result<(), Rejection> {
+    let backends = claim.backends;
     let is_weight = |weight| (1..1 << 32).contains(weight);
     ensure!(
         claim.weights.len() as u64 == backends && claim.weights.iter().all(is_weight),
@@ -151,12 +161,20 @@ fn proved(claim: Membership) -> Result<Proved, Rejection> {
         Some(most) => format!("{figure}, over the bound of {most}"),
     };
     let summary = format!(
-        "{} with {} slots on {} backends, at least {} live: excess {}; imbalance {}; {}",
+        "{} with {} slots on {} backends{}, at least {} live: {}; imbalance {}; {}",
         claim.function.validate()?,
         claim.slots,
         claim.backends,
+        if claim.weights.iter().all_equal() {
+            ""
+        } else {
+            " of unequal weight"
+        },
         claim.min_live,
-        against(claim.excess, claim.max_excess),
+        match claim.pairs {
+            0 => "no backend is ever lost, so excess is untested".into(),
+            _ => format!("excess {}", against(claim.excess, claim.max_excess)),
+        },
         against(claim.imbalance, claim.max_imbalance),
         match claim.failing_states {
             0 => "every owner is live".into(),
@@ -168,6 +186,9 @@ fn proved(claim: Membership) -> Result<Proved, Rejection> {
         w: Some(claim.slots as u32),
         t: Some(claim.backends as u32),
         min_live: Some(claim.min_live as u32),
+        names: claim.names,
+        weights: Some(claim.weights),
+        pairs: Some(claim.pairs),
         excess: Some(claim.excess),
         imbalance: Some(claim.imbalance),
         function: Some(claim.function),

@@ -17,11 +17,12 @@ pub use lrat::{check_compressed, check_proof, fuzz};
 pub use steps::{Step, Steps};
 
 use crate::bounds::{costs_no_more, trivial};
-use crate::certificate::{Certificate, Proved};
+use crate::certificate::Certificate;
 use crate::function::Function;
 use crate::json;
 use crate::plan::Progress;
 use crate::problem::Problem;
+use crate::proved::Proved;
 use crate::rejection::{Rejection, ensure, same};
 use crate::statement::{Attachment, Domain, Kind};
 use crate::table::{self, Table};

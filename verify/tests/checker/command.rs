@@ -34,7 +34,7 @@ fn json_gives_the_verdict_and_what_is_proved() {
             "path": "a.json", "verdict": "holds", "rejection": null, "signer": desk.signer(),
             "kind": "sweep", "w": 2, "t": 3, "domain": "sets", "lower": null, "upper": 2,
             "function": {"algo": "sorted"}, "switching_cost": 2,
-            "min_live": null, "excess": null, "imbalance": null,
+            "min_live": null, "names": null, "weights": null, "pairs": 3, "excess": null, "imbalance": null,
             "claim": "sorted at w = 2, t = 3, sets: switching cost 2, fully assigning",
             "coverage": {"ranges": 1, "recomputed": 1, "share": 1.0}, "miss_chance": null,
         }],

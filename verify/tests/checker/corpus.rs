@@ -68,7 +68,7 @@ fn changes(pointer: &str, value: &Value) -> Vec<(String, Value)> {
 /// Spoils a true claim in every way, both under its old signature and signed again.
 pub fn assert_every_change_is_rejected(desk: &Desk, claim: &Value) {
     let claim = desk.adopt(claim);
-    desk.check(&claim).unwrap();
+    let _ = desk.check(&claim).unwrap();
     let mut changes = changes("", &claim);
     // A row of `claims` can have the same figures on a nearby range, so its tests pick the ranges.
     changes.retain(|(pointer, value)| !(pointer.contains("/range/") && value.is_u64()));

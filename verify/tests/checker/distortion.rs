@@ -72,7 +72,7 @@ fn only_the_first_extreme_pairs_are_accepted() {
     for (field, pair) in itertools::iproduct!(["least", "greatest"], &pairs) {
         let result = desk.check(&with(&claim, &format!("/{field}"), pair.clone()));
         if *pair == claim[field] {
-            result.unwrap();
+            let _ = result.unwrap();
         } else {
             assert_rejected(
                 result,

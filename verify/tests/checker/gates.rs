@@ -112,3 +112,23 @@ fn flags_that_nothing_could_match_are_bad_usage() {
         assert_eq!(desk.run(&format!("all {flags}")).status, 2, "{flags}");
     }
 }
+
+#[test]
+fn the_schedule_is_shown_and_can_be_required() {
+    let desk = Desk::new();
+    for (name, plan) in [("c", json!(2)), ("bins", json!([2, 1, 1]))] {
+        let function = json!({"algo": "balls-to-bins", "seed": 0, name: plan});
+        let claim = model(2, 3, "multisets").sweep(&function);
+        desk.certify(&format!("all/{name}.json"), &claim);
+    }
+    assert!(desk.run("all").out.contains("\n  bins: 2, 1, 1\n"));
+    for (flags, matches) in [
+        ("--c 2", &["all/c.json"][..]),
+        ("--bins 2,1,1", &["all/bins.json"]),
+        ("--c 1", &[]),
+        ("--bins 2,1", &[]),
+    ] {
+        let run = desk.run(&format!("all {flags} --json"));
+        assert_eq!(run.json()["matches"], json!(matches), "{flags}");
+    }
+}

@@ -9,6 +9,8 @@ mod corpus;
 mod distortion;
 mod folders;
 mod gates;
+mod layers;
+mod limits;
 mod membership;
 mod model;
 mod sampling;

@@ -281,8 +281,66 @@ fn the_verdict_and_the_gate_follow_both_bounds() {
     // With every backend live there is no pair, and so no excess.
     let all_live = self::question(12, &[1, 2, 7], 3).of_table(&desk, &answers[..1]);
     desk.certify("a.json", &all_live);
-    assert_eq!(status("--max-excess 0"), 0);
-    assert_eq!(status("--max-excess 0 --min-live 2"), 1);
+    assert_eq!(status("--min-live 3"), 0);
+    assert_eq!(status("--min-live 2"), 1);
+    let run = desk.run("a.json --slots 12 --max-excess 0");
+    assert_eq!(run.status, 1);
+    assert!(run.out.contains("excess is untested"), "{}", run.out);
+    assert!(
+        run.out.contains("does not meet --max-excess\n"),
+        "{}",
+        run.out
+    );
+}
+
+#[test]
+fn names_and_weights_are_shown_and_can_be_required() {
+    let (desk, question) = (Desk::new(), question(4, &[1_000_000, 1000, 1], 1));
+    let to_first = |live: &Vec<u32>| vec![live[0]; 4];
+    let claim = question.of_table(&desk, &question.states().iter().map(to_first).collect_vec());
+    desk.certify("numbered.json", &claim);
+    desk.certify(
+        "a.json",
+        &with(&claim, "/names", json!(["a", "b", "\u{202e}c"])),
+    );
+    for mode in ["", "--quick"] {
+        let out = desk.run(&format!("a.json {mode}")).out;
+        let lists = "\n  names: a, b, \\u{202e}c\n  weights: 1000000, 1000, 1\n";
+        assert!(out.contains(lists), "{out}");
+        let shown = &desk.run(&format!("a.json {mode} --json")).json()["certificates"][0];
+        assert_eq!(shown["names"], json!(["a", "b", "\u{202e}c"]));
+        assert_eq!(
+            (&shown["weights"], &shown["pairs"]),
+            (&claim["weights"], &json!(9))
+        );
+    }
+    for (flags, status) in [
+        (
+            "a.json --weights 1000000,1000,1 --backends a,b,\u{202e}c",
+            0,
+        ),
+        ("a.json --backends 3", 0),
+        ("a.json --weights 1,1,1", 1),
+        ("a.json --weights 1,1000,1000000", 1),
+        ("a.json --weights 1000000,1000", 1),
+        ("a.json --backends b,a,\u{202e}c", 1),
+        ("a.json --backends a,b", 1),
+        ("a.json --backends 1,2,3", 1),
+        ("numbered.json --backends 1,2,3", 0),
+        ("numbered.json --backends a,b,c", 1),
+        ("a.json --backends 3 --weights 1,1", 2),
+        ("a.json --weights 1,0,1", 2),
+        ("a.json --backends a,,b", 2),
+        ("a.json --backends a,a", 2),
+    ] {
+        let run = desk.run(&format!("{flags} --max-imbalance 0"));
+        assert_eq!(run.status, status, "{flags}");
+    }
+    let table = claim["function"]["table"]["sha256"].as_str().unwrap();
+    for (hash, status) in [(table, 0), (&"0".repeat(64), 1), (&table[..16], 2)] {
+        let run = desk.run(&format!("a.json --slots 4 --table-sha256 {hash}"));
+        assert_eq!(run.status, status, "{hash}");
+    }
 }
 
 #[test]

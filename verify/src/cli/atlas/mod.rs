@@ -14,7 +14,7 @@ use serde_json::json;
 use super::print::{self, fail, wrap};
 use super::watch::{Outcome, Watch, trusted_keys};
 use crate::atlas::Atlas;
-use crate::certificates_in;
+use crate::files::certificates_in;
 use crate::plan::Plan;
 use crate::rejection::printable;
 use grid::Grid;
@@ -67,6 +67,7 @@ pub struct Args {
 }
 
 /// An atlas, ready to print.
+#[must_use]
 pub struct Drawn {
     /// All of it.
     pub text: String,
@@ -138,6 +139,7 @@ fn as_json(grid: &Grid, certificates: usize, rejected: &[(String, String)]) -> S
 }
 
 /// Prints the atlas, and returns the exit status. `threads` is 0 for every core.
+#[must_use = "this is the exit status"]
 pub fn run(args: &Args, json: bool, threads: usize) -> u8 {
     let watch = Watch {
         threads,
