@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why there is no result. A function that is merely bad is not an error: it gets a report.
+///
+/// A message names a setting as `‹memory›`, or with a value as `‹min_live = 3›`.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {

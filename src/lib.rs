@@ -17,6 +17,7 @@ mod membership;
 mod optimum;
 mod problem;
 mod run;
+mod setting;
 mod sweep;
 mod verdict;
 

@@ -127,7 +127,7 @@ impl Run {
             return Ok(());
         }
         Err(Error::Limit(format!(
-            "{what} needs {}MiB, and --memory allows {}MiB",
+            "{what} needs {}MiB, and ‹memory› allows {}MiB",
             bytes.saturating_add(OVERHEAD).div_ceil(1 << 20),
             self.memory >> 20
         )))

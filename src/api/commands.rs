@@ -20,3 +20,4 @@ pub use crate::format::source::assign;
 pub use crate::format::table::fuzz_table;
 pub use crate::function::AlgoName;
 pub use crate::problem::backends::Backends;
+pub use crate::setting::Spelling;

@@ -112,7 +112,7 @@ impl Signer {
 pub fn keygen(secret: &Path) -> Result<String> {
     let exists = |path: &Path| {
         Error::Input(format!(
-            "{} exists, and a key is never overwritten; give another --out",
+            "{} exists, and a key is never overwritten; give another ‹out›",
             shown(path)
         ))
     };

@@ -44,7 +44,7 @@ pub fn merge(
     };
     if trust.is_none() {
         run.progress.note(
-            "the signers of the parts are unauthenticated; --trust KEYS names the ones to accept",
+            "the signers of the parts are unauthenticated; ‹trust = KEYS› names the ones to accept",
         );
     }
     match parts.kind() {

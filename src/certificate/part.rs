@@ -37,7 +37,7 @@ impl Destination {
                     && difference(&part.job, job).is_none() =>
             {
                 Err(Error::Input(format!(
-                    "{} holds shard {} of this run; give each shard its own --out, or give them all a folder",
+                    "{} holds shard {} of this run; give each shard its own ‹out›, or give them all a folder",
                     shown(&self.path),
                     part.shard
                 )))

@@ -62,7 +62,7 @@ impl Cuts {
                 .is_some_and(|path| atomic::same_file(path, &destination.path))
             {
                 return Err(Error::Input(format!(
-                    "--out and --checkpoint both name {}",
+                    "‹out› and ‹checkpoint› both name {}",
                     shown(&destination.path)
                 )));
             }

@@ -95,7 +95,7 @@ pub(super) fn lower(scope: &Scope, divisor: u64) -> Result<Cases> {
         // Only an unlucky seed could get here, and it must not pass for a refutation of the paper.
         if cases.failures > 0 && !scope.sweep(function)?.fully_assigning {
             return Err(Error::Input(format!(
-                "{algo} is not fully assigning at {}, so Theorem 4 does not speak of it; give fewer --seeds",
+                "{algo} is not fully assigning at {}, so Theorem 4 does not speak of it; give fewer ‹seeds›",
                 function.problem()
             )));
         }

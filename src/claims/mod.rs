@@ -154,14 +154,14 @@ impl Agenda {
         for (place, (name, value)) in self.asked.parameters().into_iter().enumerate() {
             let lacks = |planned: &Planned| planned.range.parameters()[place].1 == 0;
             if value != 0 && self.rows.iter().all(lacks) {
-                warnings.push(format!("--{name} has no effect on these rows"));
+                warnings.push(format!("‹{name}› has no effect on these rows"));
             }
         }
         let kept = self.rows.iter().filter(|planned| planned.kept.is_some());
         let kept = kept.map(|planned| planned.claim.id).join(", ");
         if !kept.is_empty() {
             warnings.push(format!(
-                "that range is too slow for these rows, which keep their default unless --only names them: {kept}"
+                "that range is too slow for these rows, which keep their default unless ‹only› names them: {kept}"
             ));
         }
         warnings
@@ -211,9 +211,10 @@ impl Planned {
         };
         if !named && steps > MAX_UNNAMED_STEPS && range != claim.range {
             range = claim.range;
-            kept = Some(format!(
-                "The default range is kept, since {amount}; --only allows up to {MAX_STEPS:e}."
-            ));
+            // Stored in the certificate, whose bytes must not depend on the caller.
+            kept = Some(crate::setting::Spelling::Flags.apply(format_args!(
+                "The default range is kept, since {amount}; ‹only› allows up to {MAX_STEPS:e}."
+            )));
         } else if steps > MAX_STEPS {
             return Err(Error::Limit(format!(
                 "{} on {amount}, and is past the limit of {MAX_STEPS:e}",

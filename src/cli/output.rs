@@ -9,6 +9,7 @@ use anstyle::{AnsiColor, Style};
 use serde::Serialize;
 
 use crate::format::{printable, to_json};
+use crate::setting::Spelling::Flags;
 use crate::{Error, Result, Verdict};
 use itertools::Itertools;
 
@@ -86,14 +87,15 @@ pub(super) fn to_stderr(line: impl Display) {
         .ok();
 }
 
-/// A message with no control character but its line ends. Later lines are indented, so that none
-/// can pass for a verdict.
+/// A message that names flags, and has no control character but its line ends. Later lines are
+/// indented, so that none can pass for a verdict.
 fn lines(text: impl Display) -> String {
     let indent = |(number, line): (usize, &str)| {
         let is_flush = number > 0 && !line.starts_with(' ');
         format!("{}{}", if is_flush { "  " } else { "" }, printable(line))
     };
-    text.to_string()
+    Flags
+        .apply(text)
         .split('\n')
         .enumerate()
         .map(indent)
@@ -126,7 +128,7 @@ pub(super) fn headline(verdict: Verdict) -> String {
 pub(super) fn cut_short(given: &clap::ArgMatches, verdict: Verdict, error: &Error) -> Result<()> {
     let flag = |name| matches!(given.try_get_one(name), Ok(Some(true)));
     let mut json =
-        serde_json::json!({"verdict": verdict, "reason": error.to_string(), "certificate": null});
+        serde_json::json!({"verdict": verdict, "reason": Flags.apply(error), "certificate": null});
     if let Error::NotMemoryless {
         tasks,
         first,

@@ -26,7 +26,7 @@ impl FileType {
             #[cfg(feature = "plot")]
             Some("svg") => Ok(Self::Svg),
             _ => Err(Error::Input(format!(
-                "--out {}: the name must end in .csv, .json or .svg",
+                "‹out = {}›: the name must end in .csv, .json or .svg",
                 shown(path)
             ))),
         }

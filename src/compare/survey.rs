@@ -181,7 +181,7 @@ impl Survey {
                 ws.iter().map(size).collect()
             }
             None if self.tables.is_empty() => {
-                Err(Error::Input("give the sizes with --w and --t".into()))
+                Err(Error::Input("give the sizes with ‹w› and ‹t›".into()))
             }
             None => Ok(Vec::new()),
         }
@@ -204,7 +204,7 @@ impl Survey {
             && let Some(refusal) = problems.iter().find_map(|problem| problem.counts().err())
         {
             return Err(Error::Limit(format!(
-                "{refusal}; --sample gives a lower bound at any size"
+                "{refusal}; ‹sample› gives a lower bound at any size"
             )));
         }
         let bytes = |problem: &Problem| ROW_BYTES + WITNESS_BYTES * u64::from(problem.w());

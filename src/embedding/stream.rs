@@ -86,7 +86,7 @@ fn next_batch(
 /// Writes the image of each vector, to `otherwise` if the request names no file.
 pub fn embed(request: &Embedding, otherwise: impl Write, run: &Run) -> Result<(), Halt> {
     if request.inverse && request.json && request.format == Some(Format::Packed) {
-        let fault = "--json cannot hold the raw bytes of --format packed";
+        let fault = "‹json› cannot hold the raw bytes of ‹format = packed›";
         return Err(Error::Input(fault.into()).into());
     }
     for input in [Some(request.input.as_path()), request.source.file()] {
@@ -211,7 +211,7 @@ impl Embedding {
         matches!(self.format, Some(Format::Bits | Format::Packed)).then_some(())?;
         let task = assigned.tasks.iter().duplicates().next()?;
         Some(format!(
-            "entry {task} of the vector is over 1, so it is not binary; use --format counts or indices"
+            "entry {task} of the vector is over 1, so it is not binary; use ‹format = counts› or indices"
         ))
     }
 

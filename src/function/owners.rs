@@ -39,7 +39,7 @@ impl Owners {
             .map_err(|refusal| {
                 let fits = |&(_, states): &(u32, u64)| states * row + other <= run.budget();
                 match fleet.states_by_min_live().take_while(fits).last() {
-                    Some((live, _)) => Error::Limit(format!("{refusal}; --min-live {live} fits")),
+                    Some((live, _)) => Error::Limit(format!("{refusal}; ‹min_live = {live}› fits")),
                     None => refusal,
                 }
             })?;

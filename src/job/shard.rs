@@ -59,7 +59,7 @@ impl Shard {
     pub fn parse(text: &str, environment: Environment) -> Result<Self> {
         let malformed = || {
             Error::Input(format!(
-                "--shard {text:?} is none of K/N, auto and auto:FIRST-LAST[:STEP]"
+                "‹shard = {text:?}› is none of K/N, auto and auto:FIRST-LAST[:STEP]"
             ))
         };
         if let Some((k, n)) = text.split_once('/') {
@@ -75,7 +75,7 @@ impl Shard {
             .map(|array: Array| array.place(required(environment, "SLURM_ARRAY_TASK_ID")?))
             .transpose()?;
         const NO_LAUNCHER: &str =
-            "--shard auto found no Slurm job array, srun or mpirun in the environment; give K/N";
+            "‹shard = auto› found no Slurm job array, srun or mpirun in the environment; give K/N";
         let shard = match (task, rank(environment)?) {
             (Some(task), Some(rank)) => Self::new((task.k - 1) * rank.n + rank.k, task.n * rank.n)?,
             (Some(shard), None) | (None, Some(shard)) => shard,
@@ -91,10 +91,10 @@ fn number(text: &str) -> Result<u64, ParseIntError> {
 
 fn required(environment: Environment, name: &str) -> Result<u64> {
     let text = environment(name)
-        .ok_or_else(|| Error::Input(format!("--shard auto needs {name}, which is not set")))?;
+        .ok_or_else(|| Error::Input(format!("‹shard = auto› needs {name}, which is not set")))?;
     number(&text).map_err(|_| {
         Error::Input(format!(
-            "--shard auto: {name} is {text:?}, which is not a count"
+            "‹shard = auto›: {name} is {text:?}, which is not a count"
         ))
     })
 }
@@ -190,8 +190,8 @@ impl Array {
         );
         if count < 2 || array.count() != Some(count) || (array.step == 1 && array.first > 1) {
             return Err(Error::Input(format!(
-                "--shard auto: this array has {count} of the indices {}-{}, so it looks resubmitted and does not say how many \
-                 shards there are; name the whole array, as in --shard auto:1-100",
+                "‹shard = auto›: this array has {count} of the indices {}-{}, so it looks resubmitted and does not say how many \
+                 shards there are; name the whole array, as in ‹shard = auto:1-100›",
                 array.first, array.last
             )));
         }
@@ -211,7 +211,7 @@ impl Array {
                 Shard::new((index - first) / step + 1, count)
             }
             _ => Err(Error::Input(format!(
-                "--shard auto: SLURM_ARRAY_TASK_ID is {index}, which is not in the array {first}-{last}:{step}"
+                "‹shard = auto›: SLURM_ARRAY_TASK_ID is {index}, which is not in the array {first}-{last}:{step}"
             ))),
         }
     }

@@ -222,7 +222,7 @@ fn spool(path: &Path, formula: &Formula, room: u64, run: &Run) -> Judged<Spool> 
 
 fn too_long(path: &Path) -> Error {
     Error::Limit(format!(
-        "{} needs more memory than --memory allows",
+        "{} needs more memory than ‹memory› allows",
         shown(path)
     ))
 }

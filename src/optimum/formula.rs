@@ -49,5 +49,5 @@ pub(super) fn build(question: Question, size: u64, run: &Run) -> Result<Option<A
 /// [`build`], for a formula that the user asked for, at so many bytes for each unit of its size.
 pub(super) fn require(question: Question, bytes: u64, run: &Run) -> Result<Arc<Formula>> {
     build(question, run.budget() / bytes, run)?
-        .ok_or_else(|| Error::Limit("the formula needs more memory than --memory allows".into()))
+        .ok_or_else(|| Error::Limit("the formula needs more memory than ‹memory› allows".into()))
 }

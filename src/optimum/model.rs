@@ -71,7 +71,7 @@ fn read_model(path: &Path, variables: i32, run: &Run) -> Result<Vec<bool>> {
                 "s" | "v" | "SAT" | "SATISFIABLE" => continue,
                 "UNSAT" | "UNSATISFIABLE" => {
                     return Err(fault(
-                        "the solver found no model; bring in its LRAT proof with --import-proof"
+                        "the solver found no model; bring in its LRAT proof with ‹import_proof›"
                             .into(),
                     ));
                 }
@@ -97,7 +97,7 @@ fn read_model(path: &Path, variables: i32, run: &Run) -> Result<Vec<bool>> {
         }
     }
     Err(Error::Input(format!(
-        "{} is cut short, or too long for --memory: a model ends with 0",
+        "{} is cut short, or too long for ‹memory›: a model ends with 0",
         shown(path)
     )))
 }

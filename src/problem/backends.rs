@@ -72,7 +72,7 @@ fn starts(slots: u32, backends: u32, min_live: u32) -> Result<Vec<u64>> {
         if states.saturating_mul(slots.into()) > MAX_ENTRIES {
             return Err(Error::Limit(format!(
                 "{slots} slots on {backends} backends are past the limit of 2^36 for states \
-                 times slots; --min-live {} or more is within it",
+                 times slots; ‹min_live = {}› or more is within it",
                 live + 1
             )));
         }
@@ -119,7 +119,7 @@ impl Fleet {
         }
         if !(1..=count).contains(&min_live) {
             return refuse(format!(
-                "--min-live must be from 1 to the {count} backends, not {min_live}"
+                "‹min_live› must be from 1 to the {count} backends, not {min_live}"
             ));
         }
         let starts = starts(slots, count, min_live)?;

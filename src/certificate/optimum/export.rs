@@ -46,7 +46,7 @@ pub fn export(subject: Subject, cnf: Option<&Path>, run: &Run) -> Judged<Exporte
                 .any(|(a, b)| atomic::same_file(a, b))
             {
                 return Err(Error::Input(
-                    "--export-cnf, --export-lrat and --from must name different files".into(),
+                    "‹export_cnf›, ‹export_lrat› and ‹from› must name different files".into(),
                 ));
             }
             cnf.into_iter().chain(lrat).try_for_each(atomic::probe)?;

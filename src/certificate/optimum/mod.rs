@@ -156,11 +156,11 @@ fn search(
     let (problem, Search { cost, seed, shard }) = (bounds.problem, search);
     search.admit(&bounds, run)?;
     if cuts.checkpoint.is_some() || shard.is_some() {
-        need_solver("--checkpoint and --shard")?;
+        need_solver("‹checkpoint› and ‹shard›")?;
     } else if !HAS_SOLVER {
         run.progress.note(
             "this build lacks the SAT solver (cargo feature `solver`), so it finds tables but no proofs; \
-             --export-cnf and --import-proof work with an outside solver",
+             ‹export_cnf› and ‹import_proof› work with an outside solver",
         );
     }
     let job = SearchIdentity {

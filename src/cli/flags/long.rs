@@ -5,10 +5,11 @@ use std::time::Duration;
 
 use super::resources::seconds;
 use super::signing::SigningArgs;
-use crate::Result;
 use crate::certificate::pass::{Cuts, Pass};
 use crate::format::Source;
 use crate::job::Shard;
+use crate::setting::Spelling::Flags;
+use crate::{Error, Result};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Long runs")]
@@ -27,8 +28,10 @@ pub(crate) struct Long {
     pub dry_run: bool,
 }
 
+/// clap prints this error itself, so it is spelled here.
 pub(crate) fn shard_from(text: &str) -> Result<Shard> {
     Shard::parse(text, &|name| std::env::var(name).ok())
+        .map_err(|error| Error::Input(Flags.apply(error)))
 }
 
 impl Long {

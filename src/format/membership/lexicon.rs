@@ -126,7 +126,7 @@ impl<'a> Lexicon<'a> {
             return Some("a blank owner counts as one that is not live".into());
         }
         let known = match self.fleet.names {
-            Some(_) => "the names in --backends".to_owned(),
+            Some(_) => "the names in ‹backends›".to_owned(),
             None => format!("the backends 1 to {}", self.fleet.backends()),
         };
         Some(format!("the owner `{word}` is none of {known}"))

@@ -106,7 +106,7 @@ impl Protocol for Lexicon<'_> {
         match (entries.len() - before, self.width()) {
             (found, slots) if found == slots => Ok(()),
             (found, slots) => Err(format!(
-                "it has {}, and --slots is {slots}",
+                "it has {}, and ‹slots› is {slots}",
                 retest::entries(found)
             )),
         }

@@ -90,7 +90,7 @@ impl Lexicon<'_> {
             ));
         }
         let backend = |word: &str| {
-            let fault = || format!("`{:.40}` is none of --backends", printable(word));
+            let fault = || format!("`{:.40}` is none of ‹backends›", printable(word));
             self.backend(word).ok_or_else(fault)
         };
         let live = live.iter().flat_map(|cell| self.split(cell));
@@ -99,7 +99,7 @@ impl Lexicon<'_> {
         if let Some(&twice) = live.iter().duplicates().next() {
             return Err(format!(
                 "{} is twice among the live backends, which are all the cells before the last \
-                 {slots}; check --slots, and remove any other column",
+                 {slots}; check ‹slots›, and remove any other column",
                 printable(self.fleet.name(twice))
             ));
         }
@@ -128,7 +128,7 @@ impl OwnersReader<'_> {
         }
         let advice = match std::mem::replace(&mut self.has_rows, true) {
             true => "",
-            false => "; if this is a title, --skip-lines passes over it",
+            false => "; if this is a title, ‹skip_lines› passes over it",
         };
         let cells = cells.get(self.is_numbered.into()..).unwrap_or_default();
         let (live, answer) = lexicon
@@ -180,7 +180,7 @@ pub(crate) fn read(
         let names = live.iter().map(|&backend| fleet.name(backend)).join(" ");
         return Err(Error::Input(format!(
             "{}: {} of the {} states have no row, the first with the live backends `{:.200}`; \
-             check --slots, --backends and --min-live, and that each row starts with its live backends",
+             check ‹slots›, ‹backends› and ‹min_live›, and that each row starts with its live backends",
             crate::error::shown(path),
             reader.seen.count_zeroes(..),
             fleet.states(),

@@ -105,13 +105,13 @@ impl Census {
             Some(line) if self.zeros_are_stray(w, plain) || from_one && !may_be_idle => {
                 return refuse(
                     line,
-                    "task 0 is out of range, since the rest of the table counts from 1; a worker may be idle only with --domain up-to",
+                    "task 0 is out of range, since the rest of the table counts from 1; a worker may be idle only with ‹domain = up-to›",
                 );
             }
             Some(line) if may_be_idle && hints.t.is_none() && !self.has_early_zero => {
                 return refuse(
                     line,
-                    "0 could be an idle worker or the first task; give --domain up-to for idle workers, or --domain multisets for tasks that count from 0",
+                    "0 could be an idle worker or the first task; give ‹domain = up-to› for idle workers, or ‹domain = multisets› for tasks that count from 0",
                 );
             }
             Some(_) if from_one => (Domain::UpTo, 0),
@@ -122,7 +122,7 @@ impl Census {
             .t
             .unwrap_or(needed.max(1).try_into().unwrap_or(u32::MAX));
         if names > t {
-            return Err(layout.blame(format!("the table names {names} tasks, but --t is {t}")));
+            return Err(layout.blame(format!("the table names {names} tasks, but ‹t› is {t}")));
         } else if needed > t.into() {
             return refuse(
                 self.greatest_at,
@@ -139,13 +139,13 @@ impl Census {
                 return refuse(line, &format!("{task} is repeated, and the domain is sets"));
             }
             (Domain::Sets, None) => Some(
-                "no row repeats a task, so the domain is taken to be sets; --domain multisets asks for those states too",
+                "no row repeats a task, so the domain is taken to be sets; ‹domain = multisets› asks for those states too",
             ),
             (Domain::UpTo, _) => {
                 Some("a worker with no task is taken to be idle, and the domain to be up-to")
             }
             (Domain::Multisets, _) => {
-                (shift == 1).then_some("if 0 is an idle worker, give --domain up-to")
+                (shift == 1).then_some("if 0 is an idle worker, give ‹domain = up-to›")
             }
         };
         if shift == 1 {
@@ -160,7 +160,7 @@ impl Census {
                 .map(String::from),
         );
         if hints.t.is_none() {
-            notes.push(format!("t = {t} is taken from the tasks in the table; with --t, a table that lacks its last task is an error"));
+            notes.push(format!("t = {t} is taken from the tasks in the table; with ‹t›, a table that lacks its last task is an error"));
         }
         Ok((Problem::new(w, t, domain)?, shift))
     }

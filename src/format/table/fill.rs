@@ -143,7 +143,7 @@ impl Rows<'_> {
             Err(self.layout.blame(if earlier == held {
                 format!(
                     "{before} and {place} both read as {new}, so the table may have more workers \
-                     than {w}; give --w to settle it"
+                     than {w}; give ‹w› to settle it"
                 )
             } else {
                 format!(
@@ -190,7 +190,7 @@ impl Rows<'_> {
             );
         }
         if shift == 1 {
-            text += "; tasks were taken to count from 0, so if 0 is an idle worker, give --domain up-to";
+            text += "; tasks were taken to count from 0, so if 0 is an idle worker, give ‹domain = up-to›";
         }
         Ok(self.layout.blame(text))
     }

@@ -104,14 +104,14 @@ impl Layout {
             None if is_numbered && rows.len() > 1 => {
                 let line = first.number;
                 notes.push(format!(
-                    "{first} is taken for a row; if it is a header, give --skip-lines {line}"
+                    "{first} is taken for a row; if it is a header, give ‹skip_lines = {line}›"
                 ));
-                layout.advice += &format!("; if {first} is a header, give --skip-lines {line}");
+                layout.advice += &format!("; if {first} is a header, give ‹skip_lines = {line}›");
             }
             None => {}
         }
         if let Some(given) = hints.w.filter(|&given| given as usize != w) {
-            return Err(layout.blame(format!("{first} has {w} workers, but --w is {given}")));
+            return Err(layout.blame(format!("{first} has {w} workers, but ‹w› is {given}")));
         }
         Ok(layout)
     }
@@ -291,7 +291,7 @@ fn called<'a>(name: &str, all: &'a [Column<'a>]) -> Result<&'a Column<'a>> {
     let column = numbered.or_else(|| all.iter().find(|column| column.label == name));
     column.ok_or_else(|| {
         Error::Input(format!(
-            "--state-columns: there is no column {}",
+            "‹state_columns›: there is no column {}",
             quoted(name)
         ))
     })

@@ -55,7 +55,7 @@ impl RowReader<'_> {
         let why = match kind {
             Cell::Blank => {
                 return format!(
-                    " is too short: column {column} lacks a task; a blank or null is an idle worker only with --domain up-to"
+                    " is too short: column {column} lacks a task; a blank or null is an idle worker only with ‹domain = up-to›"
                 );
             }
             Cell::Missing if self.layout.named => "is not a task",
@@ -200,7 +200,9 @@ impl RowReader<'_> {
             _ if !is_text || number > first + u64::from(layout.header.is_none()) => why,
             Some(cause) => format!("{why}; {cause}"),
             None => {
-                format!("{why}; if line {first} is a title or a header, give --skip-lines {first}")
+                format!(
+                    "{why}; if line {first} is a title or a header, give ‹skip_lines = {first}›"
+                )
             }
         })
     }

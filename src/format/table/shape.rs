@@ -52,7 +52,7 @@ impl Layout {
             .find(|one| one[0].is_list() && !self.listed);
         state = list.unwrap_or(state);
         let fix = format!(
-            "give --state-columns {}",
+            "give ‹state_columns = {}›",
             state.iter().map(|column| column.at + 1).join(",")
         );
         let is_cycle =

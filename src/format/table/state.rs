@@ -8,7 +8,7 @@ use super::column::{self, Column, Role, holds_values};
 use crate::format::text::{Cell, Line, bare, words};
 use crate::{Error, Result};
 
-pub(super) const SETTLE: &str = "--state-columns says which columns give the state, or none";
+pub(super) const SETTLE: &str = "‹state_columns› says which columns give the state, or none";
 /// Columns beside the workers are tried in no more positions than this.
 const TRIED: usize = 64;
 

@@ -43,7 +43,7 @@ pub(crate) fn longest_line(run: &Run) -> usize {
 
 fn too_long(place: String, longest: usize) -> Error {
     Error::Limit(format!(
-        "{place} does not end within {}KiB. Is a quote left open, or a whole table in one JSON object? A greater --memory allows up to 16MiB",
+        "{place} does not end within {}KiB. Is a quote left open, or a whole table in one JSON object? A greater ‹memory› allows up to 16MiB",
         longest >> 10
     ))
 }
@@ -127,7 +127,7 @@ impl<'a> Text<'a> {
             {
                 let lines = skip_lines + at as u64;
                 return Err(Error::Input(format!(
-                    "JSON begins in line {}; to pass over the text above it, give --skip-lines {lines}",
+                    "JSON begins in line {}; to pass over the text above it, give ‹skip_lines = {lines}›",
                     lines + 1
                 )));
             }

@@ -177,7 +177,7 @@ impl<'a, R: BufRead> VectorReader<'a, R> {
         let why = self
             .numbered
             .take()
-            .unwrap_or("there is text, but no number; raw bits need --format packed".into());
+            .unwrap_or("there is text, but no number; raw bits need ‹format = packed›".into());
         match self.headings.first() {
             Some(heading) => Err(Error::Input(format!("line {heading}: {why}"))),
             None => Ok(None),
@@ -256,7 +256,7 @@ impl<'a, R: BufRead> VectorReader<'a, R> {
                         Ok(tasks.clone())
                     }
                     _ => Err(format!(
-                        "this could be {}; say which with --format",
+                        "this could be {}; say which with ‹format›",
                         readings.iter().map(|reading| reading.1).join(" or ")
                     )),
                 }

@@ -153,7 +153,7 @@ impl<'a, P: Protocol> Conversation<'a, P> {
                     };
                     let (seconds, position) = (timeout.as_secs_f64(), self.answers.position());
                     return Err(Fault::Misbehaved(format!(
-                        "{fault} {seconds} s {position}; --exec-timeout allows it longer"
+                        "{fault} {seconds} s {position}; ‹exec_timeout› allows it longer"
                     )));
                 }
                 _ if is_trickle && !complete => std::thread::sleep(NAP),

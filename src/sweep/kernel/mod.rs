@@ -144,7 +144,7 @@ impl<'a> Vectorised<'a> {
         backends.retain(|&(kernel, _)| run.kernel == Kernel::Auto || run.kernel == kernel);
         if backends.is_empty() {
             return Err(Error::Input(format!(
-                "this processor cannot run the {} kernel; try --kernel auto",
+                "this processor cannot run the {} kernel; try ‹kernel = auto›",
                 run.kernel.name()
             )));
         }
