@@ -2,8 +2,10 @@
 
 use super::Verifier;
 use crate::certificate::membership::answer_and_sign;
+use crate::format::Source;
+use crate::function::local;
 pub use crate::function::owners::Contradiction;
-use crate::membership::{Balancer, Question};
+use crate::membership::Question;
 pub use crate::membership::{Load, Loss, MembershipReport, Orphan};
 use crate::problem::backends::{Backends, Fleet};
 use crate::run::{DEFAULT_MEMORY, Run};
@@ -84,7 +86,8 @@ impl Verifier {
     /// # Errors
     ///
     /// - [`Error::Panicked`], with a state that the function panics on.
-    /// - [`Error::Input`], for an answer of the wrong length, a weight of 0, or a
+    /// - [`Error::Input`], for an answer of the wrong length, a weight of 0, a bound on the excess
+    ///   where no backend can be lost, or a
     ///   [`max_cost`](Self::max_cost), which bounds nothing here.
     /// - [`Error::Limit`], at once, if the problem is too large.
     pub fn membership(
@@ -99,7 +102,7 @@ impl Verifier {
         let (backends, weights) = (Backends::Count(asked.backends), asked.weights.clone());
         let question = Question {
             fleet: Fleet::new(asked.slots, backends, weights, asked.min_live)?,
-            balancer: Balancer::Closure(&function),
+            source: Source::Outside(local::closure(&function), ()),
             max_excess: asked.max_excess,
             max_imbalance: asked.max_imbalance,
             ordered: asked.ordered,

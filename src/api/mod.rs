@@ -3,14 +3,13 @@
 #[doc(hidden)]
 pub mod commands;
 mod membership;
-mod tabulate;
 
 use std::path::PathBuf;
 
 pub use membership::*;
 
 use crate::certificate::{self, Destination, Signer};
-use crate::function::Function;
+use crate::function::{Assigner, Function, local};
 use crate::run::{DEFAULT_MEMORY, Run};
 use crate::{Construction, Error, Problem, Report, Result, sweep};
 
@@ -157,7 +156,7 @@ impl Verifier {
         let destination = self.destination()?;
         let own = match function.construction(private::Token) {
             Some(construction) if construction.problem() == problem => {
-                Function::Construction(construction.clone())
+                Assigner::at_hand(Function::Construction(construction.clone()))
             }
             Some(other) => {
                 return Err(Error::Input(format!(
@@ -165,20 +164,13 @@ impl Verifier {
                     other.problem()
                 )));
             }
-            None => Function::Table(tabulate::table(problem, &function, &run)?),
+            None => Assigner::outside(local::closure(|tasks| function.assign(tasks)), problem),
         };
+        let own = own.whole(&run)?;
         let report = sweep::verify(&own, self.max_cost, &run)?;
-        if let Function::Table(_) = own {
-            let witness = report
-                .witness
-                .iter()
-                .flat_map(|pair| [&pair.from, &pair.to]);
-            tabulate::confirm(
-                problem,
-                &function,
-                &witness.chain(&report.failure).collect::<Vec<_>>(),
-            )?;
-        }
+        let witness = report.witness.iter();
+        let shown = witness.flat_map(|pair| [&pair.from, &pair.to]);
+        own.confirm(&Vec::from_iter(shown.chain(&report.failure)), false, &run)?;
         if let Some(destination) = destination {
             let function = own.describe(destination.folder(), &run)?;
             certificate::sweep::write(&destination, &function, &report)?;

@@ -6,10 +6,10 @@ use super::pass::{Conclude, Ending, Pass, Work};
 use super::{Description, Destination, Identity};
 use crate::cliques::{CliqueSearch, Found, at_least_t, sets_of};
 use crate::format::Staged;
-use crate::function::Function;
+use crate::function::{Function, Whole};
 use crate::job::{self, Coverage, Estimate};
 use crate::run::Run;
-use crate::{Problem, Result, Verdict};
+use crate::{Assigned, Problem, Result, Verdict};
 
 /// What a search is after.
 #[derive(Clone, Copy, Debug)]
@@ -54,11 +54,7 @@ pub fn estimate(pass: &Pass, run: &Run) -> Result<(Problem, Estimate)> {
     })
 }
 
-fn count<const FIRST: bool>(
-    pass: &Pass,
-    function: &Function,
-    run: &Run,
-) -> Result<(Cliques, Ending)> {
+fn count<const FIRST: bool>(pass: &Pass, function: &Whole, run: &Run) -> Result<(Cliques, Ending)> {
     let job = &CliqueSearch::<FIRST>::new(function, run)?;
     pass.run(
         &Work {
@@ -71,7 +67,7 @@ fn count<const FIRST: bool>(
     )
 }
 
-fn least_t(pass: &Pass, function: Function, run: &Run) -> Result<(Cliques, Ending)> {
+fn least_t(pass: &Pass, function: Whole, run: &Run) -> Result<(Cliques, Ending)> {
     sets_of(function.problem())?;
     // A construction has the same description at every t.
     let (description, table) = function.stage(pass.signing.folder()?.as_deref(), run)?;
@@ -79,7 +75,7 @@ fn least_t(pass: &Pass, function: Function, run: &Run) -> Result<(Cliques, Endin
     let destination = pass
         .signing
         .destination(&format!("least-{}", job.stem()?))?;
-    let (found, least) = match &function {
+    let (found, least) = match &*function {
         Function::Construction(construction) => {
             let (smaller, found) = at_least_t(construction, run)?;
             job.t = smaller.problem().t();
@@ -101,7 +97,7 @@ fn least_t(pass: &Pass, function: Function, run: &Run) -> Result<(Cliques, Endin
         Coverage::Whole
     };
     let ending = Ending::new(job, coverage, destination.as_ref());
-    let ending = pass.stand_by(&found, &function, ending, run)?;
+    let ending = ending.confirmed(&found, &function, run)?;
     table.map(Staged::commit).transpose()?;
     let mut result = found.conclude(&ending.job, coverage, destination.as_ref())?;
     // A set that fails ends the search before the question is answered.
@@ -113,6 +109,18 @@ impl<const FIRST: bool> Conclude for Found<FIRST> {
     /// Both searches end in a certificate of kind `cliques`, but neither can resume the other.
     const KIND: &str = if FIRST { "first-clique" } else { "cliques" };
     type Outcome = Cliques;
+
+    fn violates(&self, _: &Identity) -> bool {
+        self.failure.is_some()
+    }
+
+    fn evidence(&self) -> Vec<&Assigned> {
+        self.witness
+            .iter()
+            .flat_map(|clique| [&clique.pair.from, &clique.pair.to])
+            .chain(&self.failure)
+            .collect()
+    }
 
     fn conclude(
         self,

@@ -33,25 +33,11 @@ impl Function {
         folder: Option<&Path>,
         run: &Run,
     ) -> Result<(Description, Option<Staged>)> {
-        if let Self::Construction(construction) = self {
-            return Ok((Description::Algo(construction.algo.clone()), None));
-        }
-        // A result that is already won is not thrown away because time ran out while saving it.
-        let mut run = run.clone();
-        run.deadline = None;
-        let fill = |out: &mut (dyn Write + Send)| self.write_csv(out, &run);
-        let staged = folder
-            .map(|folder| Staged::new(folder, "table", "csv", fill))
-            .transpose()?;
-        let table = match &staged {
-            Some(staged) => staged.attachment.clone(),
-            None => Attachment::named(
-                "table",
-                "csv",
-                hash_through(io::sink(), fill, Path::new("."))?,
-            ),
+        let algo = match self {
+            Self::Construction(construction) => Some(&construction.algo),
+            Self::Table(_) => None,
         };
-        Ok((Description::Table { table }, staged))
+        Description::stage(algo, folder, run, |out, run| self.write_csv(out, run))
     }
 }
 
@@ -65,6 +51,34 @@ impl std::fmt::Display for Description {
 }
 
 impl Description {
+    /// Names a construction by its `algo`, and any other function by the table that `write` makes.
+    /// With a `folder`, that table waits there to be committed.
+    pub(super) fn stage(
+        algo: Option<&Algo>,
+        folder: Option<&Path>,
+        run: &Run,
+        write: impl FnOnce(&mut (dyn Write + Send), &Run) -> io::Result<()>,
+    ) -> Result<(Self, Option<Staged>)> {
+        if let Some(algo) = algo {
+            return Ok((Self::Algo(algo.clone()), None));
+        }
+        // A finished result is saved whatever the clock says.
+        let mut run = run.clone();
+        run.deadline = None;
+        let fill = |out: &mut (dyn Write + Send)| write(out, &run);
+        let (table, staged) = match folder {
+            Some(folder) => {
+                let staged = Staged::new(folder, "table", "csv", fill)?;
+                (staged.attachment.clone(), Some(staged))
+            }
+            None => {
+                let hash = hash_through(io::sink(), fill, Path::new("."))?;
+                (Attachment::named("table", "csv", hash), None)
+            }
+        };
+        Ok((Self::Table { table }, staged))
+    }
+
     /// A file name that tells functions and problems apart.
     pub fn stem(&self, problem: Problem) -> String {
         self.stem_at(&format!(

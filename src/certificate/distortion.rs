@@ -8,6 +8,7 @@ use super::{Description, Signing};
 use crate::Result;
 use crate::embedding::distortion::Distortion;
 use crate::format::{Source, Staged};
+use crate::function::Sampled;
 use crate::run::Run;
 
 /// The fields of the certificate, and what a report needs beside them.
@@ -16,6 +17,9 @@ pub struct Distorted {
     pub function: Description,
     #[serde(flatten)]
     pub distortion: Distortion,
+    /// How far an outside function was asked twice.
+    #[serde(skip)]
+    pub sampled: Option<Sampled>,
     /// The names of the tasks, if they have any.
     #[serde(skip)]
     pub names: Vec<String>,
@@ -30,12 +34,11 @@ pub fn measure(source: &Source, signing: &Signing, run: &Run) -> Result<Distorte
     let (description, table) = function.stage(signing.folder()?.as_deref(), run)?;
     let destination = signing.destination(&format!("distortion-{}", description.stem(problem)))?;
     let distortion = Distortion::of(&function, run)?;
-    if let Some(program) = source.program() {
-        program.confirm(problem, &distortion.shown(), run)?;
-    }
+    let sampled = function.confirm(&distortion.shown(), distortion.failure.is_some(), run)?;
     let result = Distorted {
         function: description,
         distortion,
+        sampled,
         names: function.names().to_vec(),
         written: destination.as_ref().map(|to| to.path.clone()),
     };

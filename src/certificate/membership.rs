@@ -1,43 +1,23 @@
 //! Certificates of the kind `membership`.
 
+use std::io::Write;
 use std::path::Path;
 
 use serde::Serialize;
 
 use super::{Description, Destination};
-use crate::Result;
 use crate::format::Staged;
 use crate::format::membership::write_csv;
-use crate::function::owners::Owners;
-use crate::membership::{Balancer, MembershipReport, Question};
+use crate::function::Sampled;
+use crate::membership::{MembershipReport, Question};
 use crate::run::Run;
+use crate::{Error, Result, Verdict};
 
 #[derive(Serialize)]
 struct Body<'a> {
     function: &'a Description,
     #[serde(flatten)]
     report: &'a MembershipReport,
-}
-
-/// Names the function, and writes its table in `folder` unless it is a construction.
-fn stage(
-    question: &Question,
-    owners: &Owners,
-    folder: &Path,
-    run: &Run,
-) -> Result<(Description, Option<Staged>)> {
-    if let Balancer::Algo(algo) = &question.balancer {
-        return Ok((Description::Algo(algo.clone()), None));
-    }
-    let fleet = &question.fleet;
-    run.progress.begin("rows", 0, fleet.states());
-    let staged = Staged::new(folder, "table", "csv", |out| {
-        write_csv(fleet, owners, out, run)
-    });
-    run.progress.end();
-    let staged = staged?;
-    let table = staged.attachment.clone();
-    Ok((Description::Table { table }, Some(staged)))
 }
 
 /// Answers `question`. With a `folder`, it signs the report at the `destination` of its function.
@@ -48,22 +28,38 @@ pub(crate) fn answer_and_sign(
     destination: impl FnOnce(&Description) -> Result<Option<Destination>>,
     run: &Run,
 ) -> Result<Certified> {
-    let (report, owners) = question.answer(run)?;
-    let mut certificate = None;
-    if let Some(folder) = folder.filter(|_| report.not_memoryless.is_none()) {
-        let (function, table) = stage(question, &owners, folder, run)?;
-        if let Some(destination) = destination(&function)? {
-            table.map(Staged::commit).transpose()?;
-            let body = Body {
-                function: &function,
-                report: &report,
-            };
-            destination.write("membership", &body)?;
-            certificate = Some((destination.path, function));
+    let (report, owners, sampled) = question.answer(run)?;
+    let (fleet, mut certificate) = (&question.fleet, None);
+    let write = |out: &mut (dyn Write + Send), run: &Run| {
+        run.progress.begin("rows", 0, fleet.states());
+        let written = write_csv(fleet, &owners, out, run);
+        run.progress.end();
+        written
+    };
+    let folder = folder.filter(|_| report.not_memoryless.is_none());
+    let stage = |folder| Description::stage(question.source.algo(), Some(folder), run, write);
+    let staged = match folder.map(stage).transpose() {
+        Err(Error::Stopped) if report.verdict == Verdict::Violated => {
+            let remark = "no certificate: the run was interrupted while it saved the table";
+            run.progress.note(remark);
+            None
         }
+        staged => staged?,
+    };
+    if let Some((function, table)) = staged
+        && let Some(destination) = destination(&function)?
+    {
+        table.map(Staged::commit).transpose()?;
+        let body = Body {
+            function: &function,
+            report: &report,
+        };
+        destination.write("membership", &body)?;
+        certificate = Some((destination.path, function));
     }
     Ok(Certified {
         report,
+        sampled,
         certificate,
     })
 }
@@ -71,6 +67,8 @@ pub(crate) fn answer_and_sign(
 /// A report, and its certificate if one was written.
 pub struct Certified {
     pub report: MembershipReport,
+    /// How far an outside function was asked twice.
+    pub sampled: Option<Sampled>,
     pub certificate: Option<(std::path::PathBuf, Description)>,
 }
 
@@ -85,11 +83,10 @@ pub fn membership(question: &Question, signing: &super::Signing, run: &Run) -> R
         let backends = crate::format::to_json(&(&fleet.names, &fleet.weights))?;
         size += &format!("-backends{:.8}", crate::format::sha256(&backends));
     }
-    signing.probe(match &question.balancer {
-        Balancer::Table(path, _) => Some(path),
-        Balancer::Algo(_) | Balancer::Closure(_) | Balancer::Program(_) => None,
-    })?;
-    if let Balancer::Algo(_) | Balancer::Program(_) = question.balancer {
+    question.admit()?;
+    signing.probe(question.source.file())?;
+    // Only a table is quick enough to be read before the key is known to be good.
+    if question.source.file().is_none() {
         signing.unlock()?;
     }
     let destination = |function: &Description| {

@@ -4,15 +4,17 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
 use super::checkpoint::Checkpoint;
 use super::part::Part;
 use super::{Destination, Identity, Signing};
 use crate::format::{Source, Staged, atomic, shown};
-use crate::function::Function;
-use crate::function::program::Program;
+use crate::function::{Algo, Function, Oracle, Sampled, Table, Whole};
 use crate::job::{self, Coverage, Estimate, Job, Prefix, Shard, Tally};
 use crate::run::{OVERHEAD, Run};
-use crate::{Construction, Error, Problem, Result, Verdict};
+use crate::{Assigned, Error, Problem, Result, Verdict};
 
 /// What a report takes for each worker: up to eight lists of w numbers, as JSON values and as text.
 const REPORT_BYTES: u64 = 700;
@@ -45,7 +47,7 @@ impl Cuts {
     pub(crate) fn files(
         &self,
         stem: &str,
-        job: &impl serde::Serialize,
+        job: &impl Serialize,
         signing: &Signing,
     ) -> Result<(Option<Destination>, Option<PathBuf>)> {
         let stem = stem.to_owned() + &self.shard.map(Shard::suffix).unwrap_or_default();
@@ -77,7 +79,7 @@ impl Cuts {
 /// A function to go over, and where the outcome goes.
 pub struct Pass {
     /// The function.
-    pub source: Source,
+    pub source: Source<'static>,
     /// Where the certificate or the part goes.
     pub signing: Signing,
     /// The checkpoint and the shard.
@@ -96,8 +98,8 @@ pub struct Ending {
     pub checkpoint: Option<PathBuf>,
     /// What the user calls the tasks, if not by number.
     pub names: Vec<String>,
-    /// The program that gave the answers, of which only a sample was asked twice.
-    pub program: Option<Program>,
+    /// How far an outside function was asked twice.
+    pub sampled: Option<Sampled>,
 }
 
 impl Ending {
@@ -114,16 +116,52 @@ impl Ending {
             written,
             checkpoint: None,
             names: Vec::new(),
-            program: None,
+            sampled: None,
         }
+    }
+
+    /// Asks an outside function again, and notes what the report needs of the function.
+    pub(super) fn confirmed(
+        self,
+        tally: &impl Conclude,
+        function: &Whole,
+        run: &Run,
+    ) -> Result<Self> {
+        let settled = tally.violates(&self.job) || matches!(self.coverage, Coverage::Stopped(_));
+        Ok(Self {
+            names: function.names().to_vec(),
+            sampled: function.confirm(&tally.evidence(), settled, run)?,
+            ..self
+        })
     }
 }
 
-/// A tally that becomes a result without its function, as it must in a merge.
-pub(super) trait Conclude: Tally {
+/// A tally that becomes a result without its function, as it must in a merge. Its JSON is stored in
+/// files, so it must not change.
+pub(super) trait Conclude: Tally + Serialize + DeserializeOwned {
     /// The kind of job, in checkpoints and parts.
     const KIND: &str;
     type Outcome;
+
+    /// Whether it has a counterexample to what `job` asks.
+    fn violates(&self, job: &Identity) -> bool;
+
+    /// The assignments that it shows, so that they can be evaluated again.
+    fn evidence(&self) -> Vec<&Assigned>;
+
+    /// Evaluates again what a tally from a file shows. The error completes "it ...".
+    fn confirm(&self, assign: impl Fn(&[u32]) -> Result<Vec<u32>>) -> Result<(), String> {
+        let is_true = |shown: &Assigned| {
+            assign(&shown.tasks).is_ok_and(|assignment| assignment == shown.assignment)
+        };
+        match self.evidence().into_iter().find(|shown| !is_true(shown)) {
+            Some(shown) => Err(format!(
+                "shows an assignment for {:?} that the function does not make",
+                shown.tasks
+            )),
+            None => Ok(()),
+        }
+    }
 
     /// There is a `destination` only where the tally is fit for a certificate.
     fn conclude(
@@ -140,7 +178,7 @@ pub(super) type Scout<'a, T> = &'a dyn Fn(Range<u64>) -> Result<Option<(T, u64)>
 /// A job, and what it is about.
 pub(super) struct Work<'a, J: Job> {
     pub job: &'a J,
-    pub function: &'a Function,
+    pub function: &'a Whole<'a>,
     pub max_cost: Option<u32>,
     /// With a scout, the first violation ends the pass.
     pub fail_fast: Option<Scout<'a, J::Tally>>,
@@ -148,7 +186,7 @@ pub(super) struct Work<'a, J: Job> {
 
 impl Pass {
     /// The function, once it is known that there is somewhere to write.
-    pub(super) fn load(&self, run: &Run) -> Result<Function> {
+    pub(super) fn load(&self, run: &Run) -> Result<Whole<'static>> {
         if let Some(given) = &self.cuts.checkpoint {
             atomic::probe_place(given, self.source.file())?;
         }
@@ -164,11 +202,17 @@ impl Pass {
         trial: impl FnOnce(&Function) -> Result<Estimate>,
     ) -> Result<(Problem, Estimate)> {
         let ((seconds, bytes), function) = match &self.source {
-            // The pass itself takes about as long on any function.
-            Source::Program(program, problem) => (
-                program.estimate(*problem, run)?,
-                Function::Construction(Construction::sorted(*problem)?),
-            ),
+            Source::Outside(function, problem) => {
+                let oracle = Oracle {
+                    protocol: *problem,
+                    function: function.clone(),
+                };
+                let states = problem.counts()?.states;
+                let asking = oracle.trial(states, Table::bytes_for(*problem), run)?;
+                // The pass itself takes about as long on any function.
+                let stand_in = Source::Algo(Algo::Sorted, *problem);
+                ((asking.seconds, asking.bytes), stand_in.load(run)?)
+            }
             source => ((0.0, 0), source.load(run)?),
         };
         let report = require_report(&function, run)?;
@@ -180,27 +224,6 @@ impl Pass {
 
     pub(super) fn trial(&self, job: &impl Job, run: &Run) -> Result<Estimate> {
         Estimate::of(job, self.cuts.span(job.units()), run)
-    }
-
-    /// Asks a program again for the states that `tally` shows, and notes what the report needs of the source.
-    pub(super) fn stand_by(
-        &self,
-        tally: &impl Tally,
-        function: &Function,
-        ending: Ending,
-        run: &Run,
-    ) -> Result<Ending> {
-        let program = self.source.program();
-        // A run that was told to stop starts no more processes, and certifies nothing.
-        let stopped = matches!(ending.coverage, Coverage::Stopped(_));
-        if let Some(program) = program.filter(|_| !stopped) {
-            program.confirm(function.problem(), &tally.evidence(), run)?;
-        }
-        Ok(Ending {
-            names: function.names().to_vec(),
-            program: program.cloned(),
-            ..ending
-        })
     }
 
     pub(super) fn run<J: Job<Tally: Conclude>>(
@@ -229,11 +252,11 @@ impl Pass {
             checkpoint,
             ..Ending::new(job, coverage, destination.as_ref())
         };
-        let ending = self.stand_by(&tally, function, ending, run)?;
+        let ending = ending.confirmed(&tally, function, run)?;
         if let Some(destination) = &destination {
             table.map(Staged::commit).transpose()?;
             if let Some(shard) = shard {
-                let verdict = if tally.violated(work.max_cost) {
+                let verdict = if tally.violates(&ending.job) {
                     Verdict::Violated
                 } else {
                     Verdict::Part
@@ -251,7 +274,7 @@ impl Pass {
     }
 
     /// Does as much as the run allows, from and to the checkpoint at `path`.
-    fn advance<J: Job>(
+    fn advance<J: Job<Tally: Conclude>>(
         &self,
         work: &Work<J>,
         identity: &Identity,
@@ -303,17 +326,15 @@ impl Pass {
             return Ok((tally, Coverage::FailedFast(share(units))));
         }
 
-        let has_failed =
-            |tally: &J::Tally| work.fail_fast.is_some() && tally.violated(work.max_cost);
+        let has_failed = |tally: &J::Tally| work.fail_fast.is_some() && tally.violates(identity);
         if !has_failed(&done.tally) {
             let (unit, weight) = job.measure();
             run.progress
                 .begin(unit, behind * weight, (span.end - span.start) * weight);
             let (mut last_save, mut violated) = (Instant::now(), false);
-            let (max_cost, every, go_on) =
-                (work.max_cost, self.cuts.every, work.fail_fast.is_none());
+            let (every, go_on) = (self.cuts.every, work.fail_fast.is_none());
             let driven = job::drive(job, done, span.end, run, |done| {
-                if !violated && done.tally.violated(max_cost) {
+                if !violated && done.tally.violates(identity) {
                     violated = true;
                     run.progress.remark("violated; Ctrl-C shows where");
                 }

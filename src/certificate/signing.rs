@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::{Destination, Signer};
 use crate::Result;
 use crate::format::{Source, atomic};
-use crate::function::Function;
+use crate::function::Whole;
 use crate::run::Run;
 
 /// What to do about a certificate.
@@ -53,9 +53,9 @@ impl Signing {
     }
 
     /// The function, once it is known that its result can be signed and written: a program can take hours to answer.
-    pub(crate) fn load(&self, source: &Source, run: &Run) -> Result<Function> {
+    pub(crate) fn load<'a>(&self, source: &Source<'a>, run: &Run) -> Result<Whole<'a>> {
         self.probe(source.file())?;
-        if let Source::Program(_, problem) = source {
+        if let Source::Outside(_, problem) = source {
             problem.counts()?;
             self.unlock()?;
         }

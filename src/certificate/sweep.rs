@@ -4,10 +4,10 @@ use serde::Serialize;
 
 use super::pass::{Conclude, Ending, Pass, Work};
 use super::{Description, Destination, Identity};
-use crate::job::{Coverage, Estimate, Tally};
+use crate::job::{Coverage, Estimate};
 use crate::run::Run;
 use crate::sweep::{Findings, Summary, Sweep};
-use crate::{Problem, Report, Result};
+use crate::{Assigned, Problem, Report, Result};
 
 #[derive(Serialize)]
 struct Fields<'a> {
@@ -65,6 +65,14 @@ pub fn estimate(pass: &Pass, run: &Run) -> Result<(Problem, Estimate)> {
 impl Conclude for Findings {
     const KIND: &str = "sweep";
     type Outcome = Report;
+
+    fn violates(&self, job: &Identity) -> bool {
+        self.violated(job.max_cost)
+    }
+
+    fn evidence(&self) -> Vec<&Assigned> {
+        self.shown()
+    }
 
     fn conclude(
         self,

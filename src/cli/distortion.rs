@@ -42,14 +42,13 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
     if !result.names.is_empty() {
         json["task_names"] = json!(result.names);
     }
-    if let Some(program) = source.program() {
-        json["rechecks"] = json!(program.rechecks);
-        json["memoryless"] = json!("sampled");
+    if let Some(sampled) = &result.sampled {
+        sampled.add_to(&mut json);
     }
     args.output.emit(&json, |text| {
         describe(text, &result)?;
-        if let Some(program) = source.program() {
-            writeln!(text, "\n{}", program.sampled())?;
+        if let Some(sampled) = &result.sampled {
+            writeln!(text, "\n{}", sampled.remark)?;
         }
         written.map_or(Ok(()), |path| {
             writeln!(text, "\ncertificate: {}", shown(path))

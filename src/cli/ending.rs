@@ -24,9 +24,8 @@ impl Ending {
         if !self.names.is_empty() {
             json["task_names"] = json!(self.names);
         }
-        if let Some(program) = &self.program {
-            json["rechecks"] = json!(program.rechecks);
-            json["memoryless"] = json!("sampled");
+        if let Some(sampled) = &self.sampled {
+            sampled.add_to(&mut json);
         }
         match self.coverage {
             Coverage::Whole | Coverage::Settled => {}
@@ -39,8 +38,8 @@ impl Ending {
             [&self.written, &self.checkpoint].map(|path| path.as_deref().map(shown));
         output.emit(&json, |text| {
             for_people(text)?;
-            if let Some(program) = &self.program {
-                writeln!(text, "\n{}", program.sampled())?;
+            if let Some(sampled) = &self.sampled {
+                writeln!(text, "\n{}", sampled.remark)?;
             }
             match (self.coverage, written, checkpoint) {
                 (Coverage::Part(_), Some(path), _) => writeln!(

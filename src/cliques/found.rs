@@ -107,16 +107,4 @@ impl<const FIRST: bool> Tally for Found<FIRST> {
         self.failure = self.failure.take().or(later.failure);
         self.witness = self.witness.take().or(later.witness);
     }
-
-    fn violated(&self, _: Option<u32>) -> bool {
-        self.failure.is_some()
-    }
-
-    fn evidence(&self) -> Vec<&Assigned> {
-        self.witness
-            .iter()
-            .flat_map(|clique| [&clique.pair.from, &clique.pair.to])
-            .chain(&self.failure)
-            .collect()
-    }
 }

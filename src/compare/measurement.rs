@@ -4,6 +4,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use crate::format::printable;
+use crate::function::Sampled;
 use crate::{Assigned, Domain, Pair, Problem, Result, Verdict};
 
 /// What one function comes to at one size, with one seed.
@@ -13,6 +14,7 @@ pub(super) struct Costs {
     pub mean: f64,
     /// With one, the costs do not count: leaving workers idle is an easy way to move few.
     pub failure: Option<Assigned>,
+    pub sampled: Option<Sampled>,
 }
 
 impl Costs {
@@ -120,6 +122,7 @@ impl Measurement {
 
     fn add(&mut self, seed: Option<u64>, costs: Costs) {
         self.seeds += 1;
+        self.memoryless = costs.sampled.as_ref().map(Sampled::status);
         if costs.failure.is_some() {
             self.failing_seeds += 1;
             self.fully_assigning = Some(false);

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::measurement::Costs;
 use super::pairs::Adjacent;
-use crate::function::{Function, Oracle};
+use crate::function::{Assigner, Function};
 use crate::problem::{is_full, tasks_of};
 use crate::run::Run;
 use crate::sweep::{Findings, Sweep};
@@ -28,7 +28,7 @@ const PROBE_STEPS: u64 = 1 << 24;
 const SCALAR_SLOWDOWN: u64 = 64;
 
 struct Climb<'a> {
-    oracle: &'a Oracle,
+    oracle: &'a Assigner<'a>,
     run: &'a Run,
     /// Worst first.
     leaders: Vec<(Adjacent, Pair)>,
@@ -125,14 +125,11 @@ fn probe(function: &Function, drawn: u32, run: &Run) -> Result<Findings> {
 }
 
 /// `pairs` must not be 0.
-pub(super) fn search(oracle: &Oracle, pairs: u32, run: &Run) -> Result<Costs> {
+pub(super) fn search(oracle: &Assigner, pairs: u32, run: &Run) -> Result<Costs> {
     let problem = oracle.problem();
     // What the function holds throughout, and what it takes to evaluate one state.
-    let (held, scratch) = match oracle {
-        Oracle::AtHand(Function::Construction(construction)) => (0, construction.bytes()),
-        Oracle::AtHand(table) => (table.bytes(), 0),
-        Oracle::Program(..) => (0, 0),
-    };
+    let scratch = oracle.at_hand.as_ref().map_or(0, |own| own.scratch());
+    let held = oracle.bytes();
     let each = PAIR_BYTES + BYTES_PER_WORKER * u64::from(problem.w());
     let least = held + (LEADERS as u64 + 2) * each + 2 * scratch;
     run.require(least, &format!("sampling {problem}"))?;
@@ -155,13 +152,12 @@ pub(super) fn search(oracle: &Oracle, pairs: u32, run: &Run) -> Result<Costs> {
     }
     costs.failure = climb.failure;
     costs.witness = climb.leaders.into_iter().next().map(|(_, pair)| pair);
-    if let (Oracle::AtHand(function), Some(climbed), None) =
-        (oracle, &costs.witness, &costs.failure)
+    if let (Some(function), Some(climbed), None) = (&oracle.at_hand, &costs.witness, &costs.failure)
     {
         let probed = probe(function, pairs, run)?;
         let worse = probed.witness.filter(|pair| pair.cost() > climbed.cost());
         (costs.witness, costs.failure) = (worse.or(costs.witness), probed.failure);
     }
-    oracle.confirm(&costs.shown(), run)?;
+    costs.sampled = oracle.confirm(&costs.shown(), costs.failure.is_some(), run)?;
     Ok(costs)
 }

@@ -1,6 +1,7 @@
 //! Which functions are measured at which sizes, and the loop over them.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use itertools::{Itertools, iproduct};
 
@@ -10,7 +11,7 @@ use super::sample;
 use crate::format::table::Hints;
 use crate::format::{Source, atomic, shown};
 use crate::function::program::Program;
-use crate::function::{Algo, Oracle, Plan};
+use crate::function::{Algo, Assigner, Plan};
 use crate::run::Run;
 use crate::{Domain, Error, Problem, Result, sweep};
 
@@ -98,7 +99,7 @@ impl Survey {
         hints.domain = self.domain;
         // One at a time, so that each has all the memory.
         for path in &self.tables {
-            let table = Source::Table(path.clone(), hints.clone()).oracle(run)?;
+            let table = Source::Table(path.clone(), hints.clone()).open(run)?;
             let (problem, name) = (table.problem(), path.to_string_lossy());
             let domains = rows.iter().map(|row| row.domain).chain([problem.domain()]);
             if let Err(Some((earlier, own))) = { domains }.all_equal_value() {
@@ -130,15 +131,13 @@ impl Survey {
                 let tries = algo.seed().map_or(1, |_| self.seeds.len());
                 let seeded = self.seeds.iter().take(tries).map(|&seed| {
                     let algo = algo.with_seed(seed);
-                    (algo.seed(), Source::Algo(algo, problem).oracle(run))
+                    (algo.seed(), Source::Algo(algo, problem).open(run))
                 });
                 rows.push(self.row(&label(algo), problem, seeded, run)?);
             }
             for program in &self.programs {
-                let oracle = Oracle::Program(program.clone(), problem);
-                let mut row = self.row(&program.command, problem, [(None, Ok(oracle))], run)?;
-                row.memoryless = Some("sampled");
-                rows.push(row);
+                let function = Assigner::outside(Arc::new(program.clone()), problem);
+                rows.push(self.row(&program.command, problem, [(None, Ok(function))], run)?);
             }
         }
         Ok(())
@@ -149,14 +148,14 @@ impl Survey {
         &self,
         name: &str,
         problem: Problem,
-        seeded: impl IntoIterator<Item = (Option<u64>, Result<Oracle>)>,
+        seeded: impl IntoIterator<Item = (Option<u64>, Result<Assigner<'static>>)>,
         run: &Run,
     ) -> Result<Measurement> {
-        let costs = seeded.into_iter().map(|(seed, oracle)| {
+        let costs = seeded.into_iter().map(|(seed, function)| {
             run.proceed()?;
             let costs = match self.sample {
-                Some(pairs) => sample::search(&oracle?, pairs, run)?,
-                None => exact(oracle?, run)?,
+                Some(pairs) => sample::search(&function?, pairs, run)?,
+                None => exact(function?, run)?,
             };
             Ok((seed, costs))
         });
@@ -216,19 +215,17 @@ impl Survey {
 }
 
 /// Checks every pair.
-fn exact(oracle: Oracle, run: &Run) -> Result<Costs> {
-    let asked_again = match &oracle {
-        Oracle::Program(program, problem) => Some(Oracle::Program(program.clone(), *problem)),
-        Oracle::AtHand(_) => None,
-    };
-    let report = sweep::verify(&oracle.whole(run)?, None, run)?;
+fn exact(function: Assigner, run: &Run) -> Result<Costs> {
+    let function = function.whole(run)?;
+    let report = sweep::verify(&function, None, run)?;
     let moved = (0..).zip(&report.histogram);
     let moved = moved.map(|(cost, &pairs)| f64::from(cost) * pairs as f64);
-    let costs = Costs {
+    let mut costs = Costs {
+        sampled: None,
         mean: moved.sum::<f64>() / report.pairs.max(1) as f64,
         witness: report.witness,
         failure: report.failure,
     };
-    asked_again.map_or(Ok(()), |program| program.confirm(&costs.shown(), run))?;
+    costs.sampled = function.confirm(&costs.shown(), costs.failure.is_some(), run)?;
     Ok(costs)
 }

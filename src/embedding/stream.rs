@@ -10,13 +10,13 @@ use itertools::Itertools;
 use crate::format::text::{self, CHUNK, Input};
 use crate::format::vectors::{self, Content, Format, Vector};
 use crate::format::{Source, atomic};
-use crate::function::Oracle;
+use crate::function::Assigner;
 use crate::run::Run;
 use crate::{Assigned, Error, Problem, Result};
 
 /// What to embed, and how.
 pub struct Embedding {
-    pub(crate) source: Source,
+    pub(crate) source: Source<'static>,
     /// `-` is standard input.
     pub input: PathBuf,
     /// Without one, the first vector decides, and vectors are written as indices.
@@ -92,12 +92,12 @@ pub fn embed(request: &Embedding, otherwise: impl Write, run: &Run) -> Result<()
     for input in [Some(request.input.as_path()), request.source.file()] {
         atomic::spare(input, request.out.as_deref())?;
     }
-    let oracle = request.source.oracle(run)?;
+    let function = request.source.open(run)?;
     let Some(path) = &request.out else {
-        return request.stream(&oracle, otherwise, run);
+        return request.stream(&function, otherwise, run);
     };
     let file = atomic::stage(path, b"")?;
-    match request.stream(&oracle, file.as_file(), run) {
+    match request.stream(&function, file.as_file(), run) {
         Ok(()) => Ok(atomic::commit(file, path)?),
         Err(Halt::Unwritable(cause)) => Err(Error::io("write", path)(cause).into()),
         halted => halted,
@@ -137,24 +137,21 @@ impl Embedding {
     }
 
     /// How many vectors may wait, and how many be assigned, at one time.
-    fn batch(oracle: &Oracle, run: &Run) -> Result<usize> {
-        let (w, threads) = (u64::from(oracle.problem().w()), run.threads() as u64);
-        let held = match oracle {
-            Oracle::AtHand(function) => function.bytes(),
-            Oracle::Program(..) => 0,
-        };
+    fn batch(function: &Assigner, run: &Run) -> Result<usize> {
+        let (w, threads) = (u64::from(function.problem().w()), run.threads() as u64);
+        let held = function.bytes();
         let (fixed, vector) = (held + 64 * w * (threads + 1), 16 * w + 320);
         run.require(
             fixed + vector,
-            &format!("embedding at {}", oracle.problem()),
+            &format!("embedding at {}", function.problem()),
         )?;
         Ok((((run.budget() - fixed) / 2).min(8 << 20) / vector).max(1) as usize)
     }
 
-    fn stream(&self, oracle: &Oracle, out: impl Write, run: &Run) -> Result<(), Halt> {
+    fn stream(&self, function: &Assigner, out: impl Write, run: &Run) -> Result<(), Halt> {
         let (problem, most, name) = (
-            oracle.problem(),
-            Self::batch(oracle, run)?,
+            function.problem(),
+            Self::batch(function, run)?,
             Input::name(&self.input),
         );
         let mut out = BufWriter::with_capacity(CHUNK, Stoppable(out, run));
@@ -174,7 +171,7 @@ impl Embedding {
             let states = batch.iter().map(state).collect_vec();
             let assignments = match states.is_empty() {
                 true => Vec::new(),
-                false => oracle.assign_all(&states, run)?,
+                false => function.assign_all(&states, run)?,
             };
             for ((vector, tasks), assignment) in batch.iter().zip(states).zip(assignments) {
                 let (assigned, place) = (Assigned { tasks, assignment }, &vector.place);

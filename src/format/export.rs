@@ -57,6 +57,7 @@ pub fn export(
     atomic::spare(source.file(), out)?;
     let staged = out.map(|path| atomic::stage(path, b"")).transpose()?;
     let function = source.load(run)?;
+    function.confirm(&[], false, run)?;
     run.require(
         function.bytes() + Function::block_bytes(function.problem()),
         "writing the table",

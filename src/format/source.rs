@@ -1,59 +1,63 @@
 //! Where a function comes from.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::table::{self, Hints};
-use crate::function::program::Program;
-use crate::function::{Algo, Function, Oracle};
+use crate::function::{Algo, Ask, Assigner, Function, Whole};
 use crate::run::Run;
 use crate::{Assigned, Construction, Problem, Result};
 
-/// A function as a user names it, before anything is built, read or started.
-#[derive(Clone, Debug)]
-pub enum Source {
-    Algo(Algo, Problem),
+/// A function as a user names it, before anything is built, read or started. A table shows its own size.
+#[derive(Clone)]
+pub enum Source<'a, Size = Problem> {
+    Algo(Algo, Size),
     Table(PathBuf, Hints),
-    Program(Program, Problem),
+    /// A program, or a function of the caller's.
+    Outside(Arc<dyn Ask + 'a>, Size),
 }
 
-impl Source {
+impl<Size> Source<'_, Size> {
     /// The file that is read, which no output may replace.
     pub fn file(&self) -> Option<&Path> {
         match self {
             Self::Table(path, _) => Some(path),
-            Self::Algo(..) | Self::Program(..) => None,
+            Self::Algo(..) | Self::Outside(..) => None,
         }
     }
 
-    pub fn program(&self) -> Option<&Program> {
+    /// The construction, if it is one.
+    pub fn algo(&self) -> Option<&Algo> {
         match self {
-            Self::Program(program, _) => Some(program),
-            Self::Algo(..) | Self::Table(..) => None,
+            Self::Algo(algo, _) => Some(algo),
+            Self::Table(..) | Self::Outside(..) => None,
         }
     }
+}
 
-    pub fn oracle(&self, run: &Run) -> Result<Oracle> {
+impl<'a> Source<'a> {
+    pub(crate) fn open(&self, run: &Run) -> Result<Assigner<'a>> {
         Ok(match self {
-            Self::Algo(algo, problem) => Oracle::AtHand(Function::Construction(Construction::new(
-                *problem,
-                algo.clone(),
-            )?)),
+            Self::Algo(algo, problem) => {
+                let construction = Construction::new(*problem, algo.clone())?;
+                Assigner::at_hand(Function::Construction(construction))
+            }
             Self::Table(path, hints) => {
                 let loaded = table::read(path, Hints::clone(hints), run)?;
                 loaded.notes.iter().for_each(|note| run.progress.note(note));
-                Oracle::AtHand(Function::Table(loaded.table))
+                Assigner::at_hand(Function::Table(loaded.table))
             }
-            Self::Program(program, problem) => Oracle::Program(program.clone(), *problem),
+            Self::Outside(function, problem) => Assigner::outside(Arc::clone(function), *problem),
         })
     }
 
     /// The whole function, refused at once if it is too large to enumerate.
-    pub fn load(&self, run: &Run) -> Result<Function> {
+    pub(crate) fn load(&self, run: &Run) -> Result<Whole<'a>> {
         if let Self::Algo(_, problem) = self {
             // Before the construction is built, which can take long at a size that is refused anyway.
             problem.counts()?;
         }
-        self.oracle(run)?.whole(run)
+        self.open(run)?.whole(run)
     }
 }
 
@@ -63,13 +67,10 @@ pub fn assign(
     tasks: impl FnOnce(&[String]) -> Result<Vec<u32>>,
     run: &Run,
 ) -> Result<(Assigned, Vec<String>)> {
-    let oracle = source.oracle(run)?;
-    let names = match &oracle {
-        Oracle::AtHand(function) => function.names().to_vec(),
-        Oracle::Program(..) => Vec::new(),
-    };
-    let tasks = oracle.problem().state(&tasks(&names)?)?;
-    let assignment = oracle
+    let function = source.open(run)?;
+    let names = (function.at_hand.as_ref()).map_or(Vec::new(), |own| own.names().to_vec());
+    let tasks = function.problem().state(&tasks(&names)?)?;
+    let assignment = function
         .assign_all(std::slice::from_ref(&tasks), run)?
         .concat();
     Ok((Assigned { tasks, assignment }, names))

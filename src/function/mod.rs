@@ -1,24 +1,34 @@
-//! Assignment functions: the built-in constructions, and tables from any source.
+//! Functions: the built-in constructions, tables, closures and programs, and how all are asked.
+//!
+//! Each lies behind [`Ask`]. An [`Oracle`] joins one to a protocol, and asks, times and rechecks
+//! it. A [`Function`] has every answer at hand, which is what the kernels read.
 
+mod ask;
+mod assigner;
 pub(crate) mod balls_to_bins;
 mod construction;
 pub(crate) mod disperser;
 mod draw;
 mod greedy;
+pub(crate) mod local;
 mod oracle;
 pub(crate) mod owners;
 pub(crate) mod program;
+pub(crate) mod protocol;
 pub(crate) mod random_permutation;
-pub(crate) mod retest;
+pub(crate) mod recheck;
 pub(crate) mod rounds;
 pub(crate) mod table;
 
 use std::fmt;
 
+pub(crate) use ask::Ask;
+pub(crate) use assigner::{Assigner, Whole};
 pub use construction::AlgoName;
 pub use construction::Construction;
 pub(crate) use construction::{Algo, Plan, Rule};
 pub(crate) use oracle::Oracle;
+pub(crate) use recheck::Sampled;
 pub(crate) use table::{Draft, Table};
 
 use crate::run::Run;
@@ -81,6 +91,14 @@ impl Function {
         match self {
             Self::Construction(_) => &[],
             Self::Table(table) => &table.names,
+        }
+    }
+
+    /// The memory of one evaluation.
+    pub fn scratch(&self) -> u64 {
+        match self {
+            Self::Construction(construction) => construction.bytes(),
+            Self::Table(_) => 0,
         }
     }
 

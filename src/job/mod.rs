@@ -10,37 +10,16 @@ use std::sync::{Mutex, PoisonError};
 
 pub(crate) use estimate::{Estimate, spread};
 use rayon::prelude::*;
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 pub(crate) use shard::{Array, Shard};
 
 use crate::run::Run;
-use crate::{Assigned, Error, Result};
+use crate::{Error, Result};
 
-/// What a stretch of units comes to. Its JSON is stored in files, so it must not change.
-pub(crate) trait Tally: Default + Send + Serialize + DeserializeOwned {
+/// What a stretch of units comes to.
+pub(crate) trait Tally: Default + Send {
     /// Adds the stretch that follows this one. The sum must not depend on where the cuts fell.
     fn append(&mut self, later: Self);
-
-    /// Whether a counterexample has been found.
-    fn violated(&self, max_cost: Option<u32>) -> bool;
-
-    /// The assignments that it shows as evidence, so that they can be evaluated again.
-    fn evidence(&self) -> Vec<&Assigned>;
-
-    /// Evaluates again what a tally from a file shows. The error completes "it ...".
-    fn confirm(&self, assign: impl Fn(&[u32]) -> Result<Vec<u32>>) -> Result<(), String> {
-        let is_true = |shown: &Assigned| {
-            assign(&shown.tasks).is_ok_and(|assignment| assignment == shown.assignment)
-        };
-        match self.evidence().into_iter().find(|shown| !is_true(shown)) {
-            Some(shown) => Err(format!(
-                "shows an assignment for {:?} that the function does not make",
-                shown.tasks
-            )),
-            None => Ok(()),
-        }
-    }
 }
 
 /// A pass over units 0..n of about equal cost.

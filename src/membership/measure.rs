@@ -2,19 +2,19 @@
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
+use crate::Result;
 use crate::function::owners::{Cells, Owners};
 use crate::job::{self, Job};
 use crate::problem::backends::{Fleet, LiveSet};
 use crate::run::Run;
-use crate::{Assigned, Result};
 
 /// Entries that one thread compares at a time.
 const CHUNK_ENTRIES: u64 = 1 << 22;
 
 /// The states with one number of live backends, and the pairs whose larger state they are.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 pub(crate) struct ByLive {
     pub live: u32,
     pub states: u64,
@@ -43,7 +43,7 @@ impl ByLive {
 }
 
 /// Where a figure is reached: in the state of `rank`, by losing `backend` or by its load.
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy)]
 pub(super) struct Peak {
     pub figure: u32,
     pub rank: u64,
@@ -58,7 +58,7 @@ fn raise(peak: &mut Option<Peak>, later: Option<Peak>) {
 }
 
 /// What a stretch of states comes to.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default)]
 pub(super) struct Figures {
     pub layers: Vec<ByLive>,
     /// The rank of the first state that fails.
@@ -97,14 +97,6 @@ impl job::Tally for Figures {
         raise(&mut self.moved, later.moved);
         raise(&mut self.excess, later.excess);
         raise(&mut self.imbalance, later.imbalance);
-    }
-
-    fn violated(&self, _: Option<u32>) -> bool {
-        self.failure.is_some()
-    }
-
-    fn evidence(&self) -> Vec<&Assigned> {
-        Vec::new()
     }
 }
 

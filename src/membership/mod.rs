@@ -3,42 +3,30 @@
 //! Every state's answer is put in one table, whatever its source. A pass over that table measures
 //! each state and each loss of a backend. Then an outside function is asked again.
 
-mod evaluate;
 mod measure;
-mod recheck;
+mod quotas;
 mod report;
 
-use evaluate::Evaluate;
+use std::path::Path;
+
 use measure::Measure;
 pub use report::{Load, Loss, MembershipReport, Orphan};
 
+use crate::format::Source;
 use crate::format::membership::{self as text, Lexicon};
-use crate::function::Algo;
-use crate::function::owners::Owners;
-use crate::function::program::{Program, Questions, child_bytes};
-use crate::function::retest::RECHECKS;
-use crate::job::Estimate;
+use crate::function::owners::{Contradiction, Owners};
+use crate::function::recheck::Answered;
+use crate::function::{Oracle, Sampled};
+use crate::job::{self, Estimate};
 use crate::problem::backends::Fleet;
 use crate::run::Run;
-use crate::{Result, job};
-
-/// A Rust function from the live backends to the owner of each slot.
-pub(crate) type Closure<'a> = &'a (dyn Fn(&[u32]) -> Vec<u32> + Sync);
-
-/// The function under test.
-pub enum Balancer<'a> {
-    /// A construction, applied to exact quotas.
-    Algo(Algo),
-    Closure(Closure<'a>),
-    /// A file, and how many lines to pass over at its start.
-    Table(std::path::PathBuf, u64),
-    Program(Program),
-}
+use crate::{Error, Result, Verdict};
 
 /// A function, a size, and what is asked of it there.
 pub struct Question<'a> {
     pub(crate) fleet: Fleet,
-    pub balancer: Balancer<'a>,
+    /// A construction is applied to exact quotas.
+    pub(crate) source: Source<'a, ()>,
     pub(crate) max_excess: Option<u32>,
     pub(crate) max_imbalance: Option<u32>,
     /// Whether the answer may depend on the order of the backends.
@@ -55,71 +43,86 @@ impl Question<'_> {
         256 * slots + 1024 * (slots.min(backends * backends) + backends)
     }
 
-    /// Checks every state and every pair, and returns the answers too.
-    pub(crate) fn answer(&self, run: &Run) -> Result<(MembershipReport, Owners)> {
-        let (fleet, spare) = (&self.fleet, self.report_bytes());
-        let measure = |owners: &Owners| {
-            let tally = job::complete(&Measure::new(fleet, owners, run), run)?;
-            let (shown, bounds) = (tally.shown(fleet), [self.max_excess, self.max_imbalance]);
-            MembershipReport::new(fleet, bounds, tally, owners).map(|report| (shown, report))
-        };
-        match &self.balancer {
-            Balancer::Algo(algo) => {
-                let owners = Evaluate::construction(fleet, algo, spare, run)?.complete()?;
-                Ok((measure(&owners)?.1, owners))
-            }
-            &Balancer::Closure(function) => {
-                let owners = Evaluate::closure(fleet, function, spare, run)?.complete()?;
-                let (shown, report) = measure(&owners)?;
-                let ask = |passes: &recheck::Passes, accept: recheck::Accept| {
-                    for (pass, states) in passes.iter().enumerate() {
-                        for (place, live) in states.iter().enumerate() {
-                            accept(pass, place, &evaluate::call(fleet, function, live)?);
-                        }
-                    }
-                    Ok(())
-                };
-                let found = recheck::search(fleet, &owners, &shown, self.ordered, RECHECKS, ask)?;
-                Ok((report.unless(found), owners))
-            }
-            Balancer::Table(path, skip_lines) => {
-                // Two bits for each state, and a line with its cells.
-                let reading =
-                    fleet.states() / 4 + 16 * crate::format::text::longest_line(run) as u64;
-                let mut owners = Owners::new(fleet, spare + reading, run)?;
-                let lexicon = Lexicon::new(fleet);
-                let found = text::read(path, *skip_lines, &lexicon, &mut owners, run)?;
-                lexicon.note().inspect(|note| run.progress.note(note));
-                Ok((measure(&owners)?.1.unless(found), owners))
-            }
-            Balancer::Program(program) => {
-                let (lexicon, held) = (Lexicon::new(fleet), Owners::bytes_for(fleet) + spare);
-                let mut owners = Owners::new(fleet, spare + child_bytes(&lexicon), run)?;
-                program.ask_every(&lexicon, fleet.states(), held, run, |rank, answer| {
-                    owners.set(rank, answer);
-                    Ok(())
-                })?;
-                let (shown, report) = measure(&owners)?;
-                let ask = |passes: &recheck::Passes, accept: recheck::Accept| {
-                    let shares = passes
-                        .iter()
-                        .map(|pass| Questions::listed(pass, Vec::clone));
-                    let (shares, run) = (shares.collect::<Vec<_>>(), run.unobserved());
-                    program.ask(&lexicon, &shares, held, &run, |pass, place, answer| {
-                        accept(pass, place, answer);
-                        Ok(())
-                    })
-                };
-                let rechecks = program.rechecks;
-                let found = recheck::search(fleet, &owners, &shown, self.ordered, rechecks, ask)?;
-                lexicon.note().inspect(|note| run.progress.note(note));
-                Ok((report.unless(found), owners))
-            }
+    /// Refuses a bound that nothing would be held to.
+    pub(crate) fn admit(&self) -> Result<()> {
+        let fleet = &self.fleet;
+        if self.max_excess.is_none() || fleet.pairs() > 0 {
+            return Ok(());
         }
+        let hint = match fleet.names.as_deref() {
+            Some([name]) if Path::new(name).is_file() => {
+                "; ‹backends› lists names with commas between, and does not read a file"
+            }
+            _ if fleet.backends() == 1 => "; give two or more ‹backends›",
+            _ => "; give a lower ‹min_live›",
+        };
+        Err(Error::Input(format!(
+            "‹max_excess› would test nothing: with {fleet}, no backend can be lost{hint}"
+        )))
+    }
+
+    /// A table has none: it is read straight into the stored answers.
+    fn oracle(&self) -> Result<Option<Oracle<'_, Lexicon<'_>>>> {
+        let function = match &self.source {
+            Source::Algo(algo, ()) => quotas::balancer(&self.fleet, algo)?,
+            Source::Outside(function, ()) => function.clone(),
+            Source::Table(..) => return Ok(None),
+        };
+        let protocol = Lexicon::new(&self.fleet);
+        Ok(Some(Oracle { protocol, function }))
+    }
+
+    /// Checks every state and every pair, and returns the answers too.
+    pub(crate) fn answer(&self, run: &Run) -> Result<(MembershipReport, Owners, Option<Sampled>)> {
+        self.admit()?;
+        let (fleet, spare, oracle) = (&self.fleet, self.report_bytes(), self.oracle()?);
+        let held = Owners::bytes_for(fleet) + spare;
+        let working = match &oracle {
+            Some(oracle) => oracle.function.bytes(&oracle.protocol),
+            // Two bits for each state, and a line with its cells.
+            None => fleet.states() / 4 + 16 * crate::format::text::longest_line(run) as u64,
+        };
+        let (mut owners, mut found) = (Owners::new(fleet, spare + working, run)?, None);
+        if let Some(oracle) = &oracle {
+            oracle.every(fleet.states(), held, run, |rank, answer| {
+                owners.set(rank, answer);
+                Ok(())
+            })?;
+        } else if let Source::Table(path, hints) = &self.source {
+            let lexicon = Lexicon::new(fleet);
+            found = text::read(path, hints.skip_lines, &lexicon, &mut owners, run)?;
+            lexicon.note().inspect(|note| run.progress.note(note));
+        }
+
+        let tally = job::complete(&Measure::new(fleet, &owners, run), run)?;
+        let (shown, bounds) = (tally.shown(fleet), [self.max_excess, self.max_imbalance]);
+        let (report, mut sampled) = (MembershipReport::new(fleet, bounds, tally, &owners)?, None);
+        if let Some(oracle) = &oracle {
+            let answered = Answered {
+                count: fleet.states(),
+                state: &|rank| fleet.state(rank).live,
+                answer: &|rank| owners.row(rank),
+                shown,
+                shuffled: !self.ordered,
+                settled: report.verdict == Verdict::Violated,
+                held,
+            };
+            match oracle.recheck(&answered, run)? {
+                Ok(agreed) => sampled = agreed,
+                Err(again) => {
+                    let by_order = again.by_order;
+                    let first = owners.contradiction(again.number, &again.state, &again.second);
+                    found = first.map(|first| Contradiction { by_order, ..first });
+                }
+            }
+            (oracle.protocol.note()).inspect(|note| run.progress.note(note));
+        }
+        Ok((report.unless(found), owners, sampled))
     }
 
     /// What the answer would cost, from a short trial. The time to read or store a table is left out.
     pub fn estimate(&self, run: &Run) -> Result<Estimate> {
+        self.admit()?;
         let (fleet, spare) = (&self.fleet, self.report_bytes());
         let (states, held) = (fleet.states(), Owners::bytes_for(fleet) + spare);
         // Memory that is only read stays shared, so a blank table costs nothing.
@@ -127,23 +130,17 @@ impl Question<'_> {
         let mut apart = run.clone();
         apart.interrupted = Default::default();
         let mut total = Estimate::of(&Measure::new(fleet, &blank, &apart), 0..states, &apart)?;
-        let (seconds, bytes) = match &self.balancer {
-            Balancer::Algo(algo) => {
-                let job = Evaluate::construction(fleet, algo, spare, run)?;
-                let trial = Estimate::of(&job, 0..states, run)?;
-                total.is_floor |= trial.is_floor;
-                total.threads = total.threads.max(trial.threads);
-                (trial.seconds, job::Job::bytes(&job))
-            }
-            Balancer::Program(program) => program.trial(&Lexicon::new(fleet), states, held, run)?,
-            Balancer::Table(..) | Balancer::Closure(_) => {
-                total.is_floor = true;
-                (0.0, held)
-            }
-        };
-        total.seconds += seconds;
-        total.bytes += bytes;
         total.work = (fleet.pairs(), "pairs");
+        match self.oracle()? {
+            Some(oracle) => {
+                let asking = oracle.trial(states, held, run)?;
+                total.seconds += asking.seconds;
+                total.bytes += asking.bytes;
+                total.threads = total.threads.max(asking.threads);
+                total.is_floor |= asking.is_floor;
+            }
+            None => (total.bytes, total.is_floor) = (total.bytes + held, true),
+        }
         Ok(total)
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::{Findings, Sweep};
 use crate::Result;
-use crate::job::{self, Job, Prefix, Tally};
+use crate::job::{self, Job, Prefix};
 
 /// Consecutive cores that are looked at together. It is the same for every kernel, so that all find the same.
 const BATCH: u64 = 1024;

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::summary::{Findings, Summary, range_length};
-use crate::job::{Coverage, Tally};
+use crate::job::Coverage;
 use crate::problem::binomial;
 use crate::{Assigned, Domain, Error, Pair, Problem, Result, Verdict};
 

@@ -72,6 +72,25 @@ impl Findings {
                 total
             })
     }
+
+    /// Whether a state fails, or a pair costs more than `max_cost`.
+    pub fn violated(&self, max_cost: Option<u32>) -> bool {
+        self.failure.is_some()
+            || self
+                .witness
+                .as_ref()
+                .zip(max_cost)
+                .is_some_and(|(pair, most)| pair.cost() > most)
+    }
+
+    /// The assignments that a report shows.
+    pub fn shown(&self) -> Vec<&Assigned> {
+        self.witness
+            .iter()
+            .flat_map(|pair| [&pair.from, &pair.to])
+            .chain(&self.failure)
+            .collect()
+    }
 }
 
 impl Tally for Findings {
@@ -83,22 +102,5 @@ impl Tally for Findings {
             self.witness = later.witness;
         }
         self.failure = self.failure.take().or(later.failure);
-    }
-
-    fn violated(&self, max_cost: Option<u32>) -> bool {
-        self.failure.is_some()
-            || self
-                .witness
-                .as_ref()
-                .zip(max_cost)
-                .is_some_and(|(pair, most)| pair.cost() > most)
-    }
-
-    fn evidence(&self) -> Vec<&Assigned> {
-        self.witness
-            .iter()
-            .flat_map(|pair| [&pair.from, &pair.to])
-            .chain(&self.failure)
-            .collect()
     }
 }

@@ -90,3 +90,18 @@ fn what_has_no_effect_or_tests_nothing_warns_even_when_quiet() {
         scratch.run(&flags).exits(0).says(warning);
     }
 }
+
+#[test]
+fn a_bound_on_excess_needs_a_pair() {
+    let (scratch, ask) = (Scratch::new(), "membership --slots 8 --algo greedy");
+    scratch.write("fleet.txt", "a\nb\n");
+    for (fleet, hint) in [
+        ("--backends fleet.txt", "does not read a file"),
+        ("--backends 1 --dry-run", "two or more --backends"),
+        ("--backends 3 --min-live 3", "a lower --min-live"),
+    ] {
+        let ran = scratch.run(&format!("{ask} {fleet} --max-excess 0"));
+        ran.exits(2).says("would test nothing").says(hint);
+    }
+    assert_eq!(scratch.list("."), ["fleet.txt"]);
+}

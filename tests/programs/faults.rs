@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use crate::common::{Ran, Scratch};
+use crate::common::{Ran, Scratch, has_python, repository};
 
 /// Starts a grandchild that holds the named pipe `alive` open for as long as it lives.
 const LINGER: &str = "exec 3> alive; sleep 100 & echo >&3;";
@@ -110,6 +110,44 @@ fn silence_is_an_error_however_much_goes_to_standard_error() {
             assert!(ran.stderr.len() < 1000);
         });
     }
+}
+
+/// Copies its input, keeps all of it back until the end, and does `deed` on one state.
+fn buffered(state: &str, deed: &str) -> String {
+    format!(
+        "kept=; while read -r line; do [ \"$line\" != '{state}' ] || {deed}; kept=\"$kept$line\\n\"; done
+        printf \"$kept\""
+    )
+}
+
+#[test]
+fn the_state_at_fault_is_found_behind_buffered_output() {
+    for (flags, deed, message) in [
+        ("--threads 1", "exit 9", "failed (exit status: 9)"),
+        ("--threads 3", "kill -9 $$", "failed"),
+        ("--threads 1", "continue", "too few lines: it ended"),
+        ("--exec-timeout 0.5", "sleep 100", "silent for 0.5 s"),
+    ] {
+        let ran = Scratch::new().exec(&format!("--w 3 --t 7 {flags}"), &buffered("2 4 6", deed));
+        let ran = ran.exits(2).says(message).says("on the state [2, 4, 6]");
+        assert!(!ran.stderr.contains("[1, 1, 1]"), "{}", ran.stderr);
+    }
+}
+
+#[test]
+fn the_state_on_which_a_load_balancer_dies_is_found() {
+    if has_python() {
+        let program = repository("tests/fixtures/inputs/dies.py");
+        let command = format!("python3 '{}'", program.display());
+        let ran = Scratch::new().exec("membership --slots 12 --backends a,b,c,d", &command);
+        ran.exits(2).says("on the state [b, d]");
+    }
+}
+
+#[test]
+fn a_fault_that_needs_earlier_lines_is_blamed_on_no_state() {
+    let ran = Scratch::new().exec("--w 3 --t 4", "head -n 7");
+    ran.exits(2).says("no other was found to fail alone");
 }
 
 #[test]

@@ -108,3 +108,53 @@ fn the_report_says_that_memorylessness_was_sampled() {
     let result = scratch.exec(&format!("{size} --json"), "cat").json();
     assert_eq!(result["memoryless"], "sampled");
 }
+
+/// Runs `first` in the first process. The second interrupts the run, and waits to be killed.
+fn stopped_in_the_rechecks(first: &str) -> String {
+    format!("if mkdir started 2>/dev/null; then {first}; else kill -TERM $PPID; sleep 100; fi")
+}
+
+#[test]
+fn a_stop_in_the_rechecks_keeps_a_violation_and_passes_nothing() {
+    let modulo = "awk '{ for (i = 0; i < 6; i++) printf \"%s \", $(i % NF + 1); print \"\" }'";
+    let (idle, fleet) = ("sed 's/^1/0/'", "membership --slots 6 --backends 3");
+    for (command, program, status) in [
+        ("--w 3 --t 4 --max-cost 1", "cat", 1),
+        ("--w 3 --t 4 --max-cost 3", "cat", 3),
+        ("--w 3 --t 4", idle, 1),
+        ("cliques --w 2 --t 4", idle, 1),
+        ("distortion --w 2 --t 3", idle, 1),
+        (&format!("{fleet} --max-excess 0"), modulo, 1),
+        (fleet, modulo, 3),
+    ] {
+        let (scratch, flags) = (Scratch::new(), "--threads 1 --exec-rechecks 1 --json");
+        let command = format!("{command} {flags} --out result.json");
+        let ran = scratch.exec(&command, &stopped_in_the_rechecks(program));
+        if ran.exits(status).json()["verdict"] == "inconclusive" {
+            assert_eq!(scratch.list("."), ["started"], "{command}");
+        }
+    }
+}
+
+#[test]
+fn a_violation_is_saved_when_time_ends_in_the_rechecks() {
+    let slow = |first| format!("if mkdir started 2>/dev/null; then {first}; else sleep 100; fi");
+    let runs = [
+        ("--w 3 --t 4 --max-cost 1", slow("cat")),
+        ("membership --slots 2 --backends 3", slow("sed 's/.*/1 1/'")),
+    ];
+    std::thread::scope(|scope| {
+        for (command, program) in &runs {
+            scope.spawn(move || {
+                let (scratch, flags) = (Scratch::new(), "--threads 1 --time-limit 3 --json");
+                let ran = scratch.exec(&format!("{command} {flags} --out result.json"), program);
+                assert_eq!(ran.exits(1).json()["memoryless"], "untested");
+                assert!(
+                    !wta_check::check(&scratch.path("result.json"), None)
+                        .unwrap()
+                        .holds
+                );
+            });
+        }
+    });
+}

@@ -122,10 +122,13 @@ pub(super) fn run(args: &Args) -> Result<Verdict> {
     } else {
         args.output.emit(&comparison, |text| {
             table::write(text, &comparison)?;
-            let was_run = comparison.rows.iter().any(|row| row.memoryless.is_some());
+            let was_run = comparison
+                .rows
+                .iter()
+                .any(|row| row.memoryless == Some("sampled"));
             let program = survey.programs.first().filter(|_| was_run);
             program.map_or(Ok(()), |one| {
-                writeln!(text, "\nprograms: {}", one.sampled())
+                writeln!(text, "\nprograms: {}", crate::function::Ask::sampled(one))
             })
         })?;
     }

@@ -1,6 +1,7 @@
 //! The flags that name a function.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::program::ProgramArgs;
 use super::table::TableArgs;
@@ -82,7 +83,7 @@ impl Tuning {
 
 impl FunctionArgs {
     /// `domain` applies without `--domain`, except to a table, which shows its own.
-    pub fn source(&self, domain: Domain) -> Result<Source> {
+    pub fn source(&self, domain: Domain) -> Result<Source<'static>> {
         let tuning = &self.tuning;
         tuning.check(
             self.algo.as_slice(),
@@ -108,8 +109,8 @@ impl FunctionArgs {
                 };
                 Ok(Source::Table(path.clone(), hints))
             }
-            (.., Some(command)) => Ok(Source::Program(
-                tuning.running.program(command),
+            (.., Some(command)) => Ok(Source::Outside(
+                Arc::new(tuning.running.program(command)),
                 self.problem(domain)?,
             )),
             _ => Err(Error::Input(

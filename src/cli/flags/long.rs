@@ -43,7 +43,7 @@ impl Long {
         }
     }
 
-    pub fn pass(&self, source: Source, signing: &SigningArgs) -> Pass {
+    pub fn pass(&self, source: Source<'static>, signing: &SigningArgs) -> Pass {
         Pass {
             source,
             signing: signing.signing(),

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::resources::seconds;
 use crate::function::program::Program;
-use crate::function::retest::RECHECKS;
+use crate::function::recheck::RECHECKS;
 
 #[derive(clap::Args, Clone)]
 pub(crate) struct ProgramArgs {

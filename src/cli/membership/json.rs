@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use crate::certificate::membership::Certified;
-use crate::membership::{Balancer, Loss, Question};
+use crate::membership::{Loss, Question};
 use crate::problem::backends::Fleet;
 
 pub(super) fn size(fleet: &Fleet) -> Value {
@@ -72,14 +72,12 @@ pub(super) fn result(question: &Question, signed: &Certified) -> Value {
     {
         name(witness, fleet);
     }
-    json["function"] = match (&signed.certificate, &question.balancer) {
-        (Some((_, function)), _) => json!(function),
-        (None, Balancer::Algo(algo)) => json!(algo),
-        (None, _) => Value::Null,
+    json["function"] = match &signed.certificate {
+        Some((_, function)) => json!(function),
+        None => json!(question.source.algo()),
     };
-    if let (Balancer::Program(program), None) = (&question.balancer, &report.not_memoryless) {
-        json["memoryless"] = json!("sampled");
-        json["rechecks"] = json!(program.rechecks);
+    if let Some(sampled) = &signed.sampled {
+        sampled.add_to(&mut json);
     }
     let path = signed.certificate.as_ref().map(|(path, _)| path);
     json["certificate"] = json!(path.map(|path| path.to_string_lossy()));

@@ -4,6 +4,7 @@ mod json;
 mod text;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::dry_run;
 use super::flags::function::Tuning;
@@ -11,8 +12,9 @@ use super::flags::resources::Resources;
 use super::flags::signing::SigningArgs;
 use super::output::{Output, warn};
 use crate::certificate::membership::membership;
+use crate::format::Source;
 use crate::function::AlgoName;
-use crate::membership::{Balancer, Question};
+use crate::membership::Question;
 use crate::problem::backends::{Backends, Fleet};
 use crate::{Error, Result, Verdict};
 
@@ -92,7 +94,7 @@ fn weight(text: &str) -> Result<u32, &'static str> {
 }
 
 impl BalancerArgs {
-    fn balancer(self) -> Result<Balancer<'static>> {
+    fn source(self) -> Result<Source<'static, ()>> {
         let tuning = &self.tuning;
         tuning.check(
             self.algo.as_slice(),
@@ -114,10 +116,13 @@ impl BalancerArgs {
                         "--seed has no effect: {algo} has no random bits"
                     ));
                 }
-                Ok(Balancer::Algo(algo))
+                Ok(Source::Algo(algo, ()))
             }
-            (_, Some(path), _) => Ok(Balancer::Table(path, tuning.reading.hints().skip_lines)),
-            (.., Some(command)) => Ok(Balancer::Program(tuning.running.program(&command))),
+            (_, Some(path), _) => Ok(Source::Table(path, tuning.reading.hints())),
+            (.., Some(command)) => Ok(Source::Outside(
+                Arc::new(tuning.running.program(&command)),
+                (),
+            )),
             _ => Err(Error::Input(
                 "name a function with --exec, --table or --algo".into(),
             )),
@@ -131,7 +136,7 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
         max_excess: args.max_excess,
         max_imbalance: args.max_imbalance,
         ordered: args.function.ordered,
-        balancer: args.function.balancer()?,
+        source: args.function.source()?,
     };
     let (fleet, output) = (&question.fleet, args.output);
     let run = args.resources.start(output)?;

@@ -11,7 +11,7 @@ use crate::cli::output::{BOLD, headline};
 use crate::cli::show::{counted, grouped};
 use crate::error::{printable, shown};
 use crate::function::owners::Contradiction;
-use crate::membership::{Balancer, Load, Loss, MembershipReport, Orphan, Question};
+use crate::membership::{Load, Loss, MembershipReport, Orphan, Question};
 use crate::problem::backends::Fleet;
 
 const COLUMNS: usize = 80;
@@ -260,7 +260,7 @@ fn finding(report: &MembershipReport) -> String {
 pub(super) fn describe(text: &mut String, question: &Question, signed: &Certified) -> fmt::Result {
     let (fleet, report) = (&question.fleet, &signed.report);
     writeln!(text, "{} {}", headline(report.verdict), finding(report))?;
-    if let Balancer::Algo(algo) = &question.balancer {
+    if let Some(algo) = question.source.algo() {
         writeln!(text, "  {algo}, given exact quotas")?;
     }
     writeln!(text, "  {fleet}")?;
@@ -270,10 +270,10 @@ pub(super) fn describe(text: &mut String, question: &Question, signed: &Certifie
     );
     writeln!(text, "  all {states} and {pairs} checked")?;
     let mut page = Page { text, fleet };
-    match (&report.not_memoryless, &question.balancer) {
-        (Some(found), balancer) => {
+    match (&report.not_memoryless, &signed.sampled) {
+        (Some(found), _) => {
             page.contradiction(found)?;
-            if found.by_order && matches!(balancer, Balancer::Program(_)) {
+            if found.by_order {
                 let advice =
                     "sort the backends, or give --ordered if their order is always the same";
                 writeln!(page.text, "  {advice}")?;
@@ -283,8 +283,8 @@ pub(super) fn describe(text: &mut String, question: &Question, signed: &Certifie
                 "  the figures below are those of the first answers"
             )?;
         }
-        (None, Balancer::Program(program)) => writeln!(page.text, "  {}", program.sampled())?,
-        (None, _) => {}
+        (None, Some(sampled)) => writeln!(page.text, "  {}", sampled.remark)?,
+        (None, None) => {}
     }
     if let Some(orphan) = &report.failure {
         page.failure(orphan, report.failing_states)?;

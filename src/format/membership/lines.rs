@@ -5,8 +5,7 @@ use std::ops::Range;
 use itertools::Itertools;
 
 use super::Lexicon;
-use crate::function::program::Protocol;
-use crate::function::retest;
+use crate::function::protocol::{self, Protocol};
 
 const BLOCK: usize = 64;
 
@@ -78,21 +77,25 @@ impl Protocol for Lexicon<'_> {
         ]
     }
 
-    fn each(&self, ranks: Range<u64>, mut visit: impl FnMut(&[u32])) {
+    fn each(&self, ranks: Range<u64>, visit: &mut dyn FnMut(&[u32])) {
         let Ok(()) = self.fleet.try_each(ranks, |_, state| {
             visit(&state.live);
             Ok::<_, std::convert::Infallible>(())
         });
     }
 
-    fn write(&self, backend: u32, text: &mut Vec<u8>) {
-        text.extend_from_slice(self.words[backend as usize - 1].as_bytes());
+    fn write(&self, live: &[u32], text: &mut Vec<u8>) {
+        for &backend in live {
+            text.extend_from_slice(self.words[backend as usize - 1].as_bytes());
+            text.push(b' ');
+        }
+        text.truncate(text.len() - usize::from(!live.is_empty()));
     }
 
     fn parse(
         &self,
         line: &[u8],
-        _: impl Fn() -> Vec<u32>,
+        _: &dyn Fn() -> Vec<u32>,
         entries: &mut Vec<u32>,
     ) -> Result<(), String> {
         let before = entries.len();
@@ -107,9 +110,25 @@ impl Protocol for Lexicon<'_> {
             (found, slots) if found == slots => Ok(()),
             (found, slots) => Err(format!(
                 "it has {}, and ‹slots› is {slots}",
-                retest::entries(found)
+                protocol::entries(found)
             )),
         }
+    }
+
+    /// An owner that is no backend becomes 0.
+    fn fit(&self, live: &[u32], answer: &mut Vec<u32>) -> Result<(), String> {
+        if answer.len() != self.width() {
+            return Err(format!(
+                "the answer for the live backends {live:?} has {}, and there are {} slots",
+                protocol::entries(answer.len()),
+                self.width()
+            ));
+        }
+        let backends = self.fleet.backends();
+        for owner in answer.iter_mut().filter(|owner| **owner > backends) {
+            *owner = 0;
+        }
+        Ok(())
     }
 }
 
@@ -137,7 +156,7 @@ mod tests {
                 }
                 expected.push(if is_known { length as u32 } else { 0 });
             }
-            lexicon.parse(&line, Vec::new, &mut found).unwrap();
+            lexicon.parse(&line, &Vec::new, &mut found).unwrap();
             assert_eq!(found, expected);
         }
     }

@@ -1,6 +1,6 @@
 //! A child's output, parsed as it comes.
 
-use super::protocol::{Protocol, Questions};
+use crate::function::protocol::Questions;
 
 /// Messages quote no more of a line or a state than this many characters.
 const QUOTED: usize = 100;
@@ -15,19 +15,17 @@ fn brief(text: &[u8]) -> String {
 }
 
 /// Errors are the rest of a sentence that begins with the command.
-pub(super) struct Answers<'a, P> {
-    protocol: &'a P,
+pub(super) struct Answers<'a> {
     questions: &'a Questions<'a>,
-    pub count: usize,
+    pub count: u64,
     /// A line that has not ended yet.
     partial: Vec<u8>,
     entries: Vec<u32>,
 }
 
-impl<'a, P: Protocol> Answers<'a, P> {
-    pub fn new(protocol: &'a P, questions: &'a Questions<'a>) -> Self {
+impl<'a> Answers<'a> {
+    pub fn new(questions: &'a Questions<'a>) -> Self {
         Self {
-            protocol,
             questions,
             count: 0,
             partial: Vec::new(),
@@ -35,23 +33,28 @@ impl<'a, P: Protocol> Answers<'a, P> {
         }
     }
 
+    /// The number of the first state without an answer.
+    pub fn next(&self) -> u64 {
+        self.questions.numbers.start + self.count
+    }
+
     /// How far the child has come, for a message.
     pub fn position(&self) -> String {
-        let (count, asked) = (self.count, self.questions.count());
-        if count == asked {
-            return format!("after answering all {asked} states");
+        match (self.count, self.questions.count()) {
+            (count, asked) if count == asked => format!("after answering all {asked} states"),
+            (_, 1) => format!("on the state {}", self.awaited()),
+            (count, asked) => format!(
+                "after {count} of {asked} answers, with none yet for the state {}",
+                self.awaited()
+            ),
         }
-        format!(
-            "after {count} of {asked} answers, with none yet for the state {}",
-            self.awaited()
-        )
     }
 
     fn awaited(&self) -> String {
         let mut line = Vec::new();
-        self.questions
-            .write(self.protocol, self.count..self.count + 1, &mut line);
-        let words: Vec<_> = line.trim_ascii().split(|&byte| byte == b' ').collect();
+        let state = self.questions.state(self.next());
+        self.questions.protocol.write(&state, &mut line);
+        let words: Vec<_> = line.split(|&byte| byte == b' ').collect();
         brief(&[b"[", &words.join(&b", "[..])[..], b"]"].concat())
     }
 
@@ -72,7 +75,7 @@ impl<'a, P: Protocol> Answers<'a, P> {
             rest = &rest[end + 1..];
         }
         partial.extend_from_slice(rest);
-        let longest = self.protocol.longest_line();
+        let longest = self.questions.protocol.longest_line();
         if partial.len() > longest {
             let fault = format!("the line is longer than {longest} bytes");
             return Err(self.refuse(&partial, &fault));
@@ -85,8 +88,9 @@ impl<'a, P: Protocol> Answers<'a, P> {
         if self.count == self.questions.count() {
             return Err(self.refuse(line, ""));
         }
-        let state = || self.questions.state(self.protocol, self.count);
-        let parsed = self.protocol.parse(line, state, &mut self.entries);
+        let (questions, number) = (self.questions, self.next());
+        let state = || questions.state(number);
+        let parsed = questions.protocol.parse(line, &state, &mut self.entries);
         parsed.map_err(|fault| self.refuse(line, &fault))?;
         self.count += 1;
         Ok(())
