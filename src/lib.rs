@@ -16,6 +16,7 @@ mod job;
 mod membership;
 mod optimum;
 mod problem;
+mod report;
 mod run;
 mod setting;
 mod sweep;

@@ -1,19 +1,15 @@
 //! `assign`.
 
 use std::collections::HashMap;
-use std::fmt::Write;
 use std::io::Read;
 use std::path::Path;
 
-use itertools::Itertools;
-
-use super::output::{self, Output, headline};
-use super::show::Names;
+use super::output::Output;
 use crate::cli::flags::function::FunctionArgs;
 use crate::cli::flags::resources::Resources;
-use crate::format::source::assign;
+use crate::commands::assign;
 use crate::problem::MAX_WORKERS;
-use crate::{Assigned, Domain, Error, Result, Verdict};
+use crate::{Domain, Error, Result, Verdict};
 
 /// Room for the most workers, with the longest task numbers.
 const MAX_LIST_BYTES: u64 = 1 << 24;
@@ -94,47 +90,10 @@ fn parse_tasks(list: &str, names: &[String]) -> Result<Vec<u32>> {
     Ok(tasks)
 }
 
-/// Not a `Value`, which would take many times the memory of the assignment.
-#[derive(serde::Serialize)]
-struct Fields<'a> {
-    #[serde(flatten)]
-    assigned: &'a Assigned,
-    full: bool,
-}
-
 pub(super) fn run(args: Args) -> Result<Verdict> {
     let list = read_list(args.tasks)?;
     let run = args.resources.start(args.output)?;
     let source = args.function.source(Domain::Multisets)?;
-    let (assigned, names) = assign(&source, |names| parse_tasks(&list, names), &run)?;
-    let names = Names(&names);
-    let fault = assigned.fault_naming(|task| names.task(task));
-    let verdict = if fault.is_some() {
-        Verdict::Violated
-    } else {
-        Verdict::Holds
-    };
-
-    let json = Fields {
-        assigned: &assigned,
-        full: fault.is_none(),
-    };
-    args.output.emit(&json, |text| {
-        writeln!(
-            text,
-            "{}",
-            assigned
-                .assignment
-                .iter()
-                .map(|&task| names.task(task))
-                .format(" ")
-        )
-    })?;
-    if let Some(fault) = fault {
-        output::to_stderr(format_args!(
-            "{} not fully assigned: {fault}",
-            headline(verdict)
-        ));
-    }
-    Ok(verdict)
+    args.output
+        .report(&assign(&source, |names| parse_tasks(&list, names), &run)?)
 }

@@ -1,20 +1,12 @@
 //! `cliques`.
 
-use std::fmt::{self, Write};
-
-use itertools::Itertools;
-use serde_json::json;
-
 use super::dry_run;
 use super::flags::function::FunctionArgs;
 use super::flags::long::Long;
 use super::flags::resources::Resources;
 use super::flags::signing::SigningArgs;
-use super::output::{Output, headline};
-use super::show::{self, Names, counted, grouped};
-use crate::certificate::cliques::{self, Cliques, Goal};
-use crate::certificate::pass::Ending;
-use crate::job::Coverage;
+use super::output::Output;
+use crate::commands::{self, Goal};
 use crate::{Domain, Result, Verdict};
 
 const DOMAIN: &str = "The domain that the function is built for; only its sets are searched [default: sets, or what a table shows]";
@@ -56,106 +48,7 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
         _ => Goal::All,
     };
     if args.long.dry_run {
-        return dry_run::of_pass(cliques::estimate(&pass, &run)?, args.output);
+        return dry_run::of_pass(commands::estimate_cliques(&pass, &run)?, args.output);
     }
-    print(cliques::search(&pass, goal, &run)?, args.output)
-}
-
-pub(super) fn print((result, ending): (Cliques, Ending), output: Output) -> Result<Verdict> {
-    let mut json = json!(result);
-    if let Some(least_t) = result.least_t {
-        json["least_t"] = json!(least_t);
-    }
-    ending.emit(output, json, |text| describe(text, &result, &ending))?;
-    Ok(result.verdict)
-}
-
-fn describe(text: &mut String, result: &Cliques, ending: &Ending) -> fmt::Result {
-    let &Cliques {
-        ref function,
-        problem,
-        ref found,
-        verdict,
-        least_t,
-        ..
-    } = result;
-    let (coverage, names) = (ending.coverage, Names(&ending.names));
-    let (w, cliques) = (problem.w(), counted(found.cliques, "monochromatic clique"));
-    let finding = match (coverage, least_t) {
-        _ if found.failure.is_some() => {
-            format!("{function} is not fully assigning, so some sets have no colour")
-        }
-        (Coverage::Part(shard), _) => {
-            format!("shard {shard} of {function} is done; alone it rules out no clique")
-        }
-        (Coverage::Stopped(share), _) => format!(
-            "the search of {function} was stopped at {}",
-            show::percent(share)
-        ),
-        (_, Some(Some(t))) => {
-            format!("the least t at which {function} has a monochromatic clique is {t}")
-        }
-        (_, Some(None)) => format!(
-            "{function} has no monochromatic clique at any t up to {}",
-            problem.t()
-        ),
-        (Coverage::Settled, _) => {
-            format!("{function} has a monochromatic clique, so its switching cost is w = {w}")
-        }
-        _ if found.cliques == 0 => format!("{function} has no monochromatic clique"),
-        _ => format!("{function} has {cliques}, so its switching cost is w = {w}"),
-    };
-    writeln!(text, "{} {finding}", headline(verdict))?;
-    let candidates = counted(found.candidates, "candidate");
-    match coverage {
-        Coverage::Whole => writeln!(text, "  {problem}: all {candidates} examined")?,
-        Coverage::Settled => writeln!(
-            text,
-            "  {problem}: {candidates} examined, up to the first clique"
-        )?,
-        Coverage::Part(_) | Coverage::Stopped(_) | Coverage::FailedFast(_) => {
-            writeln!(text, "  {problem}: {candidates} examined, which is not all")?
-        }
-    }
-    writeln!(
-        text,
-        "  among them {cliques}, and {} with ends of one colour",
-        counted(found.shift_edges, "shift edge")
-    )?;
-    if coverage == Coverage::Whole && found.cliques == 0 {
-        let remark = if found.shift_edges == 0 {
-            "a pair of cost w need not come from a clique"
-        } else {
-            "each such shift edge is a pair of cost w"
-        };
-        writeln!(text, "  having no clique does not bound the cost: {remark}")?;
-    }
-
-    if let Some(failure) = &found.failure {
-        writeln!(
-            text,
-            "\nfirst failing set of {}:",
-            grouped(found.failing_states)
-        )?;
-        names.failure(text, failure)?;
-    }
-    if let Some(clique) = &found.witness {
-        let colour = if w <= 16 {
-            format!("the colour ({})", clique.colour.iter().format(" "))
-        } else {
-            "one colour".to_owned()
-        };
-        writeln!(
-            text,
-            "\nfirst clique: {}, whose subsets all have {colour}",
-            names.state(&clique.tasks)
-        )?;
-        writeln!(
-            text,
-            "evaluated again, its first and last w tasks move {}:",
-            counted(clique.pair.cost().into(), "worker")
-        )?;
-        names.pair(text, &clique.pair)?;
-    }
-    Ok(())
+    args.output.report(&commands::cliques(&pass, goal, &run)?)
 }

@@ -7,8 +7,8 @@ use indicatif::{HumanBytes, HumanDuration};
 use serde_json::{Value, json};
 
 use super::output::{Output, warn};
-use super::show::{counted, grouped};
 use crate::job::Estimate;
+use crate::report::show::{counted, grouped};
 use crate::{Problem, Result, Verdict};
 
 /// Prints the estimate for `subject`. `json` is the size, with its `states` and `pairs`.
@@ -60,4 +60,22 @@ pub(super) fn of_pass((problem, estimate): (Problem, Estimate), output: Output) 
     json["states"] = json!(counts.states);
     json["pairs"] = json!(counts.pairs);
     report(problem, json, &estimate, output)
+}
+
+/// For `optimum`, which needs at least `bytes`.
+pub(super) fn of_search(problem: Problem, bytes: u64, output: Output) -> Result<Verdict> {
+    let (counts, mut json) = (problem.counts()?, json!(problem));
+    json["states"] = json!(counts.states);
+    json["pairs"] = json!(counts.pairs);
+    json["dry_run"] = json!(true);
+    json["least_memory_bytes"] = json!(bytes);
+    output.emit(&json, |text| {
+        writeln!(text, "dry run of a search at {problem}")?;
+        writeln!(text, "  states  {}", grouped(counts.states))?;
+        writeln!(text, "  pairs   {}", grouped(counts.pairs))?;
+        writeln!(text, "  memory  at least {}", HumanBytes(bytes))?;
+        writeln!(text, "  time    cannot be foreseen")
+    })?;
+    warn("this was a dry run, so nothing is proved");
+    Ok(Verdict::Holds)
 }

@@ -5,10 +5,12 @@ use std::path::PathBuf;
 
 use crate::cli::flags::function::FunctionArgs;
 use crate::cli::flags::resources::Resources;
-use crate::cli::output::{self, Output, headline};
-use crate::cli::show::Names;
-use crate::embedding::stream::{Embedding, Halt, embed};
+use crate::cli::output::{self, Output};
+use crate::commands::embed;
+use crate::embedding::stream::{Embedding, Halt};
 use crate::format::vectors::Format;
+use crate::report::show::Names;
+use crate::report::style::headline;
 use crate::{Domain, Error, Result, Verdict};
 
 #[derive(Clone, Copy, clap::ValueEnum)]

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::output::{Output, printed};
 use crate::cli::flags::function::FunctionArgs;
 use crate::cli::flags::resources::Resources;
-use crate::format::export::export;
+use crate::commands::export;
 use crate::{Domain, Result, Verdict};
 
 /// Print a function as a CSV table, with a row for each state

@@ -4,8 +4,9 @@ use std::fmt::Write;
 use std::path::PathBuf;
 
 use super::output::Output;
-use crate::certificate::key::{keygen, public_path};
+use crate::certificate::key::public_path;
 use crate::cli::flags::signing::own_key_path;
+use crate::commands::keygen;
 use crate::format::shown;
 use crate::{Result, Verdict};
 

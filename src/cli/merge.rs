@@ -7,7 +7,8 @@ use itertools::Itertools;
 use super::flags::resources::Resources;
 use super::flags::signing::SigningArgs;
 use super::output::Output;
-use crate::certificate::merge::{Gaps, Merged, merge};
+use crate::certificate::merge::Gaps;
+use crate::commands::{Merged, merge};
 use crate::{Error, Result, Verdict};
 
 /// Join the parts of a sharded run into the certificate that one run would write
@@ -43,9 +44,9 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
         &args.signing.signing(),
         &run,
     )? {
-        Merged::Sweep(ended) => super::verify::print(ended, args.output),
-        Merged::Cliques(ended) => super::cliques::print(ended, args.output),
-        Merged::Optimum(optimum) => super::optimum::print(optimum, args.output),
+        Merged::Sweep(ended) => args.output.report(&ended),
+        Merged::Cliques(ended) => args.output.report(&ended),
+        Merged::Optimum(optimum) => args.output.report(&optimum),
         Merged::Refused(gaps) => {
             args.output.emit(&gaps, |_| Ok(()))?;
             Err(Error::Input(complaint(&gaps)))

@@ -1,4 +1,4 @@
-//! The command line. All printing is here.
+//! The command line. All printing is here; the text of reports is in `crate::report`.
 
 mod assign;
 mod atlas;
@@ -9,7 +9,6 @@ mod compare;
 mod distortion;
 mod dry_run;
 mod embed;
-mod ending;
 mod export;
 mod flags;
 mod hints;
@@ -20,14 +19,15 @@ mod merge;
 mod optimum;
 mod output;
 mod progress;
-mod show;
+mod shared;
 mod verify;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::{Error, Result, Verdict};
+use crate::commands::CutShort;
+use crate::{Result, Verdict};
 
 const BAD_INPUT: u8 = 2;
 
@@ -127,19 +127,16 @@ fn command() -> clap::Command {
 
 /// Runs the program.
 pub fn main() -> ExitCode {
-    let matches = command()
-        .try_get_matches()
+    let program = command();
+    let words = shared::command_first(&program, std::env::args_os().collect());
+    let matches = words
+        .and_then(|words| program.try_get_matches_from(words))
         .unwrap_or_else(|error| hints::improve(error).exit());
     hints::warn_of_idle_flags(&matches);
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let status = dispatch(cli).or_else(|error| {
-        let verdict = match error {
-            Error::Stopped => Verdict::Inconclusive,
-            Error::NotMemoryless { .. } => Verdict::Violated,
-            _ => return Err(error),
-        };
         let given = matches.subcommand().map_or(&matches, |(_, given)| given);
-        output::cut_short(given, verdict, &error).map(|()| status(verdict))
+        output::cut_short(given, &CutShort::of(error)?).map(status)
     });
     ExitCode::from(status.unwrap_or_else(|error| {
         output::error(&error);

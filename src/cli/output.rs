@@ -5,17 +5,15 @@ use std::io::{self, Write};
 use std::os::fd::AsFd;
 use std::path::Path;
 
-use anstyle::{AnsiColor, Style};
+use anstyle::AnsiColor;
 use serde::Serialize;
 
-use crate::format::{printable, to_json};
-use crate::setting::Spelling::Flags;
+use crate::format::to_json;
+use crate::report::show::message;
+use crate::report::style::{BOLD, MARKED, headline};
+use crate::report::{CutShort, Remark, Reported};
 use crate::{Error, Result, Verdict};
 use itertools::Itertools;
-
-/// Styles may be written freely: they are stripped off a pipe, and under NO_COLOR.
-pub(super) const BOLD: Style = Style::new().bold();
-pub(super) const MARKED: Style = AnsiColor::Yellow.on_default().bold();
 
 #[derive(clap::Args, Clone, Copy, Default)]
 #[command(next_help_heading = "Output")]
@@ -29,6 +27,25 @@ pub(super) struct Output {
 }
 
 impl Output {
+    /// Prints `report` and its remarks, and returns its verdict.
+    pub fn report(self, report: &impl Reported) -> Result<Verdict> {
+        self.emit(&report.fields(), |text| report.describe(text))?;
+        self.remarks(report);
+        Ok(report.verdict())
+    }
+
+    pub fn remarks(self, report: &impl Reported) {
+        for remark in report.remarks() {
+            match remark {
+                Remark::Warning(text) => warn(text),
+                Remark::Note(text) => self.note(text),
+                Remark::Finding(text) => {
+                    to_stderr(format_args!("{} {text}", headline(report.verdict())))
+                }
+            }
+        }
+    }
+
     /// Prints `json` or what `for_people` writes, as the flags ask.
     pub fn emit(
         self,
@@ -49,7 +66,7 @@ impl Output {
     /// A remark on standard error.
     pub fn note(self, text: impl Display) {
         if !self.quiet {
-            to_stderr(format_args!("{BOLD}note:{BOLD:#} {}", lines(text)));
+            to_stderr(format_args!("{BOLD}note:{BOLD:#} {}", message(text)));
         }
     }
 }
@@ -87,72 +104,27 @@ pub(super) fn to_stderr(line: impl Display) {
         .ok();
 }
 
-/// A message that names flags, and has no control character but its line ends. Later lines are
-/// indented, so that none can pass for a verdict.
-fn lines(text: impl Display) -> String {
-    let indent = |(number, line): (usize, &str)| {
-        let is_flush = number > 0 && !line.starts_with(' ');
-        format!("{}{}", if is_flush { "  " } else { "" }, printable(line))
-    };
-    Flags
-        .apply(text)
-        .split('\n')
-        .enumerate()
-        .map(indent)
-        .join("\n")
-}
-
 /// Said even under `--quiet`, since the exit status alone would mislead.
 pub(super) fn warn(text: impl Display) {
-    to_stderr(format_args!("{MARKED}warning:{MARKED:#} {}", lines(text)));
+    to_stderr(format_args!("{MARKED}warning:{MARKED:#} {}", message(text)));
 }
 
 pub(super) fn error(text: impl Display) {
     let red = AnsiColor::Red.on_default().bold();
-    to_stderr(format_args!("{red}error:{red:#} {}", lines(text)));
-}
-
-/// The word that opens a report, with its colon.
-pub(super) fn headline(verdict: Verdict) -> String {
-    let (word, colour) = match verdict {
-        Verdict::Holds => ("holds", AnsiColor::Green),
-        Verdict::Violated => ("violated", AnsiColor::Red),
-        Verdict::Inconclusive => ("inconclusive", AnsiColor::Yellow),
-        Verdict::Part => ("part", AnsiColor::Cyan),
-    };
-    let style = colour.on_default().bold();
-    format!("{style}{word}:{style:#}")
+    to_stderr(format_args!("{red}error:{red:#} {}", message(text)));
 }
 
 /// Reports an error that amounts to a verdict, for whichever command was `given`.
-pub(super) fn cut_short(given: &clap::ArgMatches, verdict: Verdict, error: &Error) -> Result<()> {
+pub(super) fn cut_short(given: &clap::ArgMatches, report: &CutShort) -> Result<Verdict> {
     let flag = |name| matches!(given.try_get_one(name), Ok(Some(true)));
-    let mut json =
-        serde_json::json!({"verdict": verdict, "reason": Flags.apply(error), "certificate": null});
-    if let Error::NotMemoryless {
-        tasks,
-        first,
-        second,
-    } = error
-    {
-        json["not_memoryless"] =
-            serde_json::json!({"tasks": tasks, "first": first, "second": second});
-    }
-    let line = format!("{} {}", headline(verdict), lines(error));
     // A command without --json prints data, which this line must not join.
-    if given
+    if !given
         .try_get_one::<bool>("json")
         .is_ok_and(|json| json.is_some())
     {
-        Output {
-            json: flag("json"),
-            quiet: flag("quiet"),
-        }
-        .emit(&json, |text| {
-            fmt::Write::write_fmt(text, format_args!("{line}\n"))
-        })
-    } else {
-        to_stderr(line);
-        Ok(())
+        to_stderr(report.line());
+        return Ok(report.verdict());
     }
+    let (json, quiet) = (flag("json"), flag("quiet"));
+    Output { json, quiet }.report(report)
 }

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::measure::{ByLive, Figures, Peak, loads};
 use crate::Verdict;
 use crate::function::owners::{Contradiction, Owners};
-use crate::problem::backends::Fleet;
+use crate::problem::backends::{Backends, Fleet};
 
 /// A state, and the loss of one of its backends.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -54,6 +54,7 @@ pub struct Orphan {
 /// as few backends down as any.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
+#[must_use = "a violation is a report, not an error: look at its `verdict`"]
 pub struct MembershipReport {
     /// The number of slots.
     pub slots: u32,
@@ -157,6 +158,18 @@ impl MembershipReport {
             report.verdict = Verdict::Violated;
         }
         Ok(report)
+    }
+
+    /// The fleet that was asked about.
+    pub(crate) fn fleet(&self) -> crate::Result<Fleet> {
+        let count = Backends::Count(self.weights.len() as u32);
+        let backends = self.names.clone().map_or(count, Backends::Named);
+        Fleet::new(
+            self.slots,
+            backends,
+            Some(self.weights.clone()),
+            self.min_live,
+        )
     }
 
     /// The name, the value and the bound of each figure that is over its bound.

@@ -10,6 +10,7 @@ use crate::{Assigned, Domain, Error, Pair, Problem, Result, Verdict};
 /// What checking every state and every adjacent pair found.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
+#[must_use = "a violation is a report, not an error: look at its `verdict`"]
 pub struct Report {
     /// The number of workers.
     pub w: u32,
@@ -39,6 +40,8 @@ pub struct Report {
     pub verdict: Verdict,
     #[serde(skip)]
     pub(crate) ranges: Vec<Summary>,
+    #[serde(skip)]
+    pub(crate) problem: Problem,
 }
 
 impl Report {
@@ -134,6 +137,7 @@ impl Report {
             max_cost,
             verdict,
             ranges: findings.ranges.into_values().collect(),
+            problem,
         })
     }
 }

@@ -1,9 +1,7 @@
 //! `compare`.
 
 mod ranges;
-mod table;
 
-use std::fmt::Write as _;
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
@@ -13,8 +11,8 @@ use itertools::Itertools;
 use self::ranges::List;
 use crate::cli::flags::function::Tuning;
 use crate::cli::flags::resources::Resources;
-use crate::cli::output::{self, Output, headline, printed, warn};
-use crate::compare::{Survey, Tasks};
+use crate::cli::output::{Output, printed, warn};
+use crate::commands::{Reported, Survey, Tasks, compare};
 use crate::format::printable;
 use crate::function::AlgoName;
 use crate::{Domain, Result, Verdict};
@@ -106,7 +104,7 @@ impl Args {
 
 pub(super) fn run(args: &Args) -> Result<Verdict> {
     let survey = args.survey()?;
-    let comparison = survey.compare(&args.resources.start(args.output)?)?;
+    let report = compare(&survey, &args.resources.start(args.output)?)?;
 
     if args.csv {
         // A file or a pipe gets the names exactly.
@@ -118,33 +116,14 @@ pub(super) fn run(args: &Args) -> Result<Verdict> {
                 name.to_owned()
             }
         };
-        printed(io::stdout().write_all(&comparison.csv(named)?))?;
+        printed(io::stdout().write_all(&report.comparison.csv(named)?))?;
     } else {
-        args.output.emit(&comparison, |text| {
-            table::write(text, &comparison)?;
-            let was_run = comparison
-                .rows
-                .iter()
-                .any(|row| row.memoryless == Some("sampled"));
-            let program = survey.programs.first().filter(|_| was_run);
-            program.map_or(Ok(()), |one| {
-                writeln!(text, "\nprograms: {}", crate::function::Ask::sampled(one))
-            })
-        })?;
+        args.output
+            .emit(&report.fields(), |text| report.describe(text))?;
     }
-    survey.save(&comparison)?;
-
-    let verdict = comparison.verdict();
-    let remark = match (verdict, comparison.complete) {
-        (Verdict::Violated, true) => "not every function is fully assigning",
-        (Verdict::Violated, false) => {
-            "not every function is fully assigning; stopped, so no file is written"
-        }
-        (_, false) => "stopped with rows still to come, so no file is written",
-        (_, true) => return Ok(verdict),
-    };
+    survey.save(&report.comparison)?;
     if !args.output.quiet {
-        output::to_stderr(format_args!("{} {remark}", headline(verdict)));
+        args.output.remarks(&report);
     }
-    Ok(verdict)
+    Ok(report.verdict())
 }

@@ -1,17 +1,13 @@
 //! `optimum`.
 
-mod report;
-
 use std::path::PathBuf;
 
-pub(super) use self::report::print;
+use super::dry_run;
 use super::flags::long::shard_from;
 use super::flags::resources::Resources;
 use super::flags::signing::SigningArgs;
 use super::output::Output;
-use crate::certificate::optimum::export::{Subject, export};
-use crate::certificate::optimum::{Evidence, Request, admit, optimum};
-use crate::certificate::pass::Cuts;
+use crate::commands::{Cuts, Evidence, Request, Subject, admit_optimum, export_formula, optimum};
 use crate::job::Shard;
 use crate::{Domain, Error, Problem, Result, Verdict};
 
@@ -143,9 +139,8 @@ impl Args {
 pub(super) fn run(args: Args) -> Result<Verdict> {
     let (run, output) = (args.resources.start(args.output)?, args.output);
     let printed = if let Some(subject) = args.subject()? {
-        let [cnf, lrat] =
-            [&args.outside.export_cnf, &args.outside.export_lrat].map(Option::as_deref);
-        export(subject, cnf, &run)?.map(|exported| report::exported(&exported, cnf, lrat, output))
+        export_formula(subject, args.outside.export_cnf.as_deref(), &run)?
+            .map(|formula| output.report(&formula))
     } else {
         let request = Request {
             problem: args.problem()?,
@@ -153,13 +148,13 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
             signing: args.signing.signing(),
         };
         if args.dry_run {
-            return report::dry_run(
+            return dry_run::of_search(
                 request.problem,
-                admit(request.problem, args.cost, &run)?,
+                admit_optimum(request.problem, args.cost, &run)?,
                 output,
             );
         }
-        optimum(&request, &run)?.map(|optimum| print(optimum, output))
+        optimum(&request, &run)?.map(|optimum| output.report(&optimum))
     };
-    printed.unwrap_or_else(|rejected| report::rejected(rejected, output))
+    printed.unwrap_or_else(|rejected| output.report(&rejected))
 }

@@ -1,18 +1,67 @@
-//! A comparison as a table for the terminal.
+//! The report of `compare`.
 
 use std::fmt::{self, Write};
 
 use itertools::Itertools;
+use serde::Serialize;
 
-use crate::cli::output::{BOLD, MARKED};
-use crate::cli::show::counted;
+use super::show::counted;
+use super::style::{BOLD, MARKED};
+use super::{Remark, Reported};
+use crate::Verdict;
 use crate::compare::{Comparison, Measurement, abridged};
+use crate::function::Ask;
+use crate::function::program::Program;
 
 const WIDTH: usize = 80;
 /// With less room than `random-permutation` takes, names go on lines of their own.
 const LEAST_NAME: usize = 18;
 /// The name of the function goes after the first two.
 const TITLES: [&str; 7] = ["w", "t", "worst", "mean", "best", "best seed", "trivial"];
+
+/// Functions side by side.
+#[must_use]
+pub struct Compared {
+    /// The rows.
+    pub comparison: Comparison,
+    /// One of the programs. All are asked again in the same way.
+    pub(crate) program: Option<Program>,
+}
+
+impl Reported for Compared {
+    fn verdict(&self) -> Verdict {
+        self.comparison.verdict()
+    }
+
+    fn fields(&self) -> impl Serialize {
+        &self.comparison
+    }
+
+    fn describe(&self, text: &mut String) -> fmt::Result {
+        table(text, &self.comparison)?;
+        let was_run = self
+            .comparison
+            .rows
+            .iter()
+            .any(|row| row.memoryless == Some("sampled"));
+        match self.program.as_ref().filter(|_| was_run) {
+            Some(program) => writeln!(text, "\nprograms: {}", program.sampled()),
+            None => Ok(()),
+        }
+    }
+
+    fn remarks(&self) -> Vec<Remark> {
+        let finding = match (self.verdict(), self.comparison.complete) {
+            (Verdict::Violated, true) => "not every function is fully assigning",
+            (Verdict::Violated, false) => {
+                "not every function is fully assigning; stopped, so no file is written"
+            }
+            (_, false) => "stopped with rows still to come, so no file is written",
+            (_, true) => return Vec::new(),
+        };
+        vec![Remark::Finding(finding.into())]
+    }
+}
 
 fn cells(row: &Measurement, sampled: bool) -> [String; 7] {
     let (at_least, about) = if sampled { (">= ", "~") } else { ("", "") };
@@ -29,7 +78,7 @@ fn cells(row: &Measurement, sampled: bool) -> [String; 7] {
     cells.map(|cell| cell.unwrap_or_else(|| "-".to_owned()))
 }
 
-pub(super) fn write(text: &mut String, comparison: &Comparison) -> fmt::Result {
+fn table(text: &mut String, comparison: &Comparison) -> fmt::Result {
     let (rows, sampled) = (&comparison.rows, comparison.sampled_pairs);
     let Some(domain) = rows.first().map(|row| row.domain) else {
         return Ok(());

@@ -1,38 +1,49 @@
-//! What `optimum` prints.
+//! The reports of `optimum`.
 
 use std::fmt::{self, Write};
 use std::path::Path;
 
+use serde::Serialize;
 use serde_json::json;
 use wta_check::optimum::Question;
 
+use super::Reported;
+use super::show::{counted, grouped};
+use super::style::headline;
 use crate::certificate::optimum::export::Exported;
 use crate::certificate::optimum::{End, Optimum, OptimumFields};
-use crate::cli::output::{Output, headline, warn};
-use crate::cli::show::{counted, grouped};
 use crate::format::shown;
 use crate::optimum::exchange::Rejected;
-use crate::{Domain, Problem, Result, Verdict};
+use crate::setting::Spelling::Flags;
+use crate::{Domain, Verdict};
 
-pub(in crate::cli) fn print(optimum: Optimum, output: Output) -> Result<Verdict> {
-    let (verdict, written) = (optimum.verdict, optimum.written.as_deref());
-    let mut json = json!(optimum);
-    json["certificate"] = json!(written.map(Path::to_string_lossy));
-    output.emit(&json, |text| {
+impl Reported for Optimum {
+    fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    fn fields(&self) -> impl Serialize {
+        let mut json = json!(self);
+        json["certificate"] = json!(self.written.as_deref().map(Path::to_string_lossy));
+        json
+    }
+
+    fn describe(&self, text: &mut String) -> fmt::Result {
+        let (verdict, written) = (self.verdict, self.written.as_deref());
         write!(text, "{} ", headline(verdict))?;
-        match optimum.shard {
-            None => bounds(text, &optimum.fields)?,
+        match self.shard {
+            None => bounds(text, &self.fields)?,
             Some(shard) if verdict == Verdict::Part => {
                 writeln!(text, "shard {shard} has done its share")?
             }
             Some(shard) => writeln!(text, "shard {shard} has not done its share")?,
         }
-        let advice = if optimum.shard.is_some() {
+        let advice = if self.shard.is_some() {
             "so there is no part"
         } else {
             "but these bounds are proved"
         };
-        match (optimum.answer, optimum.end) {
+        match (self.answer, self.end) {
             (Some((cost, true)), _) => writeln!(text, "\ncost {cost} suffices")?,
             (Some((cost, false)), _) => writeln!(text, "\ncost {cost} does not suffice")?,
             (None, End::Stopped) => writeln!(text, "\nthe search was stopped, {advice}")?,
@@ -42,7 +53,7 @@ pub(in crate::cli) fn print(optimum: Optimum, output: Output) -> Result<Verdict>
             )?,
             (None, End::Finished) => {}
         }
-        match (written, optimum.shard) {
+        match (written, self.shard) {
             (Some(path), None) => writeln!(text, "\ncertificate: {}", shown(path)),
             (Some(path), Some(_)) => writeln!(
                 text,
@@ -51,8 +62,7 @@ pub(in crate::cli) fn print(optimum: Optimum, output: Output) -> Result<Verdict>
             ),
             (None, _) => Ok(()),
         }
-    })?;
-    Ok(verdict)
+    }
 }
 
 fn bounds(text: &mut String, fields: &OptimumFields) -> fmt::Result {
@@ -98,19 +108,31 @@ fn states_of(question: &Question) -> String {
     format!("w = {w}, t = {t} on {domain}{kept}")
 }
 
-pub(super) fn exported(
-    exported: &Exported,
-    cnf: Option<&Path>,
-    lrat: Option<&Path>,
-    output: Output,
-) -> Result<Verdict> {
-    let (verdict, question) = (Verdict::Holds, &exported.formula);
-    let json = json!({
-        "verdict": verdict, "formula": question,
-        "variables": exported.variables, "clauses": exported.clauses,
-        "cnf": cnf.map(Path::to_string_lossy), "lrat": lrat.map(Path::to_string_lossy),
-    });
-    output.emit(&json, |text| {
+/// A formula or a proof that was exported, and where to.
+#[must_use]
+pub struct Formula<'a> {
+    pub(crate) exported: Exported,
+    pub(crate) cnf: Option<&'a Path>,
+    pub(crate) lrat: Option<&'a Path>,
+}
+
+impl Reported for Formula<'_> {
+    fn verdict(&self) -> Verdict {
+        Verdict::Holds
+    }
+
+    fn fields(&self) -> impl Serialize {
+        let (exported, cnf, lrat) = (&self.exported, self.cnf, self.lrat);
+        json!({
+            "verdict": self.verdict(), "formula": exported.formula,
+            "variables": exported.variables, "clauses": exported.clauses,
+            "cnf": cnf.map(Path::to_string_lossy), "lrat": lrat.map(Path::to_string_lossy),
+        })
+    }
+
+    fn describe(&self, text: &mut String) -> fmt::Result {
+        let (exported, cnf, lrat) = (&self.exported, self.cnf, self.lrat);
+        let question = &exported.formula;
         writeln!(
             text,
             "the formula for cost {} at {}\nhas {} variables and {} clauses",
@@ -124,32 +146,24 @@ pub(super) fn exported(
                 .transpose()?;
         }
         Ok(())
-    })?;
-    Ok(verdict)
+    }
 }
 
-pub(super) fn dry_run(problem: Problem, bytes: u64, output: Output) -> Result<Verdict> {
-    let (counts, mut json) = (problem.counts()?, json!(problem));
-    json["states"] = json!(counts.states);
-    json["pairs"] = json!(counts.pairs);
-    json["dry_run"] = json!(true);
-    json["least_memory_bytes"] = json!(bytes);
-    output.emit(&json, |text| {
-        writeln!(text, "dry run of a search at {problem}")?;
-        writeln!(text, "  states  {}", grouped(counts.states))?;
-        writeln!(text, "  pairs   {}", grouped(counts.pairs))?;
-        writeln!(text, "  memory  at least {}", indicatif::HumanBytes(bytes))?;
-        writeln!(text, "  time    cannot be foreseen")
-    })?;
-    warn("this was a dry run, so nothing is proved");
-    Ok(Verdict::Holds)
-}
+impl Reported for Rejected {
+    fn verdict(&self) -> Verdict {
+        Verdict::Violated
+    }
 
-pub(super) fn rejected(Rejected(reason): Rejected, output: Output) -> Result<Verdict> {
-    let verdict = Verdict::Violated;
-    let json = json!({"verdict": verdict, "reason": reason, "certificate": null});
-    output.emit(&json, |text| {
-        writeln!(text, "{} {reason}", headline(verdict))
-    })?;
-    Ok(verdict)
+    fn fields(&self) -> impl Serialize {
+        json!({"verdict": self.verdict(), "reason": Flags.apply(&self.0), "certificate": null})
+    }
+
+    fn describe(&self, text: &mut String) -> fmt::Result {
+        writeln!(
+            text,
+            "{} {}",
+            headline(self.verdict()),
+            Flags.apply(&self.0)
+        )
+    }
 }

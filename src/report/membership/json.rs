@@ -8,16 +8,6 @@ use crate::certificate::membership::Certified;
 use crate::membership::{Loss, Question};
 use crate::problem::backends::Fleet;
 
-pub(super) fn size(fleet: &Fleet) -> Value {
-    json!({
-        "slots": fleet.slots,
-        "backends": fleet.backends(),
-        "min_live": fleet.min_live,
-        "states": fleet.states(),
-        "pairs": fleet.pairs(),
-    })
-}
-
 /// The slots that a loss moves, by their old and their new owner.
 pub(super) fn moves(loss: &Loss) -> BTreeMap<(u32, u32), Vec<u32>> {
     let mut moves = BTreeMap::<_, Vec<_>>::new();

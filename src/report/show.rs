@@ -4,10 +4,11 @@ use std::fmt::{self, Write};
 
 use itertools::Itertools;
 
-use super::output::MARKED;
-pub(super) use crate::format::grouped;
+use super::style::MARKED;
+pub(crate) use crate::format::grouped;
 use crate::format::printable;
-pub(super) use crate::job::percent;
+pub(crate) use crate::job::percent;
+use crate::setting::Spelling::Flags;
 use crate::{Assigned, Pair};
 use textwrap::core::display_width as width;
 
@@ -20,12 +21,27 @@ const LISTED: usize = 16;
 const BAR_WIDTH: u128 = 40;
 
 /// `1 pair`, `2 pairs`.
-pub(super) fn counted(number: u64, noun: &str) -> String {
+pub(crate) fn counted(number: u64, noun: &str) -> String {
     format!(
         "{} {noun}{}",
         grouped(number),
         if number == 1 { "" } else { "s" }
     )
+}
+
+/// A message that names flags, and has no control character but its line ends. Later lines are
+/// indented, so that none can pass for a verdict.
+pub(crate) fn message(text: impl fmt::Display) -> String {
+    let indent = |(number, line): (usize, &str)| {
+        let is_flush = number > 0 && !line.starts_with(' ');
+        format!("{}{}", if is_flush { "  " } else { "" }, printable(line))
+    };
+    Flags
+        .apply(text)
+        .split('\n')
+        .enumerate()
+        .map(indent)
+        .join("\n")
 }
 
 /// `items` on one line of at most `room` columns. Those that do not fit are left off.
@@ -45,7 +61,7 @@ fn cut(items: impl Iterator<Item = String>, separator: &str, room: usize) -> Str
 
 /// What the user calls tasks 1..=t. Any other task goes by its number.
 #[derive(Clone, Copy)]
-pub(super) struct Names<'a>(pub &'a [String]);
+pub(crate) struct Names<'a>(pub &'a [String]);
 
 impl Names<'_> {
     pub fn task(self, task: u32) -> String {
@@ -152,7 +168,7 @@ impl Names<'_> {
 }
 
 /// A bar for each cost from the least that occurs to the greatest.
-pub(super) fn histogram(text: &mut String, counts: &[u64]) -> fmt::Result {
+pub(crate) fn histogram(text: &mut String, counts: &[u64]) -> fmt::Result {
     let Some((first, last)) = counts
         .iter()
         .positions(|&count| count > 0)

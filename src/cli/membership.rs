@@ -1,18 +1,16 @@
 //! `membership`.
 
-mod json;
-mod text;
-
 use std::path::PathBuf;
 use std::sync::Arc;
+
+use serde_json::{Value, json};
 
 use super::dry_run;
 use super::flags::function::Tuning;
 use super::flags::resources::Resources;
 use super::flags::signing::SigningArgs;
 use super::output::{Output, warn};
-use crate::certificate::membership::membership;
-use crate::format::Source;
+use crate::commands::{Source, membership};
 use crate::function::AlgoName;
 use crate::membership::Question;
 use crate::problem::backends::{Backends, Fleet};
@@ -130,6 +128,16 @@ impl BalancerArgs {
     }
 }
 
+fn size(fleet: &Fleet) -> Value {
+    json!({
+        "slots": fleet.slots,
+        "backends": fleet.backends(),
+        "min_live": fleet.min_live,
+        "states": fleet.states(),
+        "pairs": fleet.pairs(),
+    })
+}
+
 pub(super) fn run(args: Args) -> Result<Verdict> {
     let question = Question {
         fleet: Fleet::new(args.slots, args.backends, args.weights, args.min_live)?,
@@ -141,14 +149,7 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
     let (fleet, output) = (&question.fleet, args.output);
     let run = args.resources.start(output)?;
     if args.dry_run {
-        return dry_run::report(fleet, json::size(fleet), &question.estimate(&run)?, output);
+        return dry_run::report(fleet, size(fleet), &question.estimate(&run)?, output);
     }
-    let signed = membership(&question, &args.signing.signing(), &run)?;
-    output.emit(&json::result(&question, &signed), |text| {
-        text::describe(text, &question, &signed)
-    })?;
-    if fleet.pairs() == 0 {
-        warn("there is one state and no pairs, so no loss of a backend was tested");
-    }
-    Ok(signed.report.verdict)
+    output.report(&membership(&question, &args.signing.signing(), &run)?)
 }

@@ -6,13 +6,13 @@ use std::fmt::{self, Write};
 use itertools::Itertools;
 
 use super::json::moves;
-use crate::certificate::membership::Certified;
-use crate::cli::output::{BOLD, headline};
-use crate::cli::show::{counted, grouped};
-use crate::error::{printable, shown};
+use crate::error::printable;
 use crate::function::owners::Contradiction;
-use crate::membership::{Load, Loss, MembershipReport, Orphan, Question};
+use crate::function::{Algo, Sampled};
+use crate::membership::{Load, Loss, MembershipReport, Orphan};
 use crate::problem::backends::Fleet;
+use crate::report::show::{counted, grouped};
+use crate::report::style::{BOLD, headline};
 
 const COLUMNS: usize = 80;
 /// The most rows in a list of moves or of loads.
@@ -257,10 +257,15 @@ fn finding(report: &MembershipReport) -> String {
     }
 }
 
-pub(super) fn describe(text: &mut String, question: &Question, signed: &Certified) -> fmt::Result {
-    let (fleet, report) = (&question.fleet, &signed.report);
+pub(super) fn describe(
+    text: &mut String,
+    fleet: &Fleet,
+    algo: Option<&Algo>,
+    sampled: Option<&Sampled>,
+    report: &MembershipReport,
+) -> fmt::Result {
     writeln!(text, "{} {}", headline(report.verdict), finding(report))?;
-    if let Some(algo) = question.source.algo() {
+    if let Some(algo) = algo {
         writeln!(text, "  {algo}, given exact quotas")?;
     }
     writeln!(text, "  {fleet}")?;
@@ -270,7 +275,7 @@ pub(super) fn describe(text: &mut String, question: &Question, signed: &Certifie
     );
     writeln!(text, "  all {states} and {pairs} checked")?;
     let mut page = Page { text, fleet };
-    match (&report.not_memoryless, &signed.sampled) {
+    match (&report.not_memoryless, sampled) {
         (Some(found), _) => {
             page.contradiction(found)?;
             if found.by_order {
@@ -296,9 +301,5 @@ pub(super) fn describe(text: &mut String, question: &Question, signed: &Certifie
     if let Some(loss) = &report.moved_witness {
         page.moved(report.moved, loss)?;
     }
-    by_live(text, report)?;
-    match &signed.certificate {
-        Some((path, _)) => writeln!(text, "\ncertificate: {}", shown(path)),
-        None => Ok(()),
-    }
+    by_live(text, report)
 }
