@@ -4,6 +4,7 @@
 mod atlas;
 mod certificates;
 mod check;
+mod checkable;
 mod claims;
 mod cliques;
 mod common;
@@ -23,5 +24,6 @@ mod manual;
 mod membership;
 mod optimum;
 mod programs;
+mod signatures;
 mod tables;
 mod verify;

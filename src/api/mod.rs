@@ -154,6 +154,8 @@ impl Verifier {
         problem.counts()?;
         let run = Run::new(self.threads, self.memory.unwrap_or(DEFAULT_MEMORY))?;
         let destination = self.destination()?;
+        let algo = function.construction(private::Token).map(|own| &own.algo);
+        certificate::Planned::Sweep(problem, algo).admit(destination.is_some())?;
         let own = match function.construction(private::Token) {
             Some(construction) if construction.problem() == problem => {
                 Assigner::at_hand(Function::Construction(construction.clone()))

@@ -32,6 +32,7 @@ pub fn certify_claims(
         format!("claims-{:.8}", sha256(request.as_bytes()))
     };
     let destination = if agenda.has_certified_rows() {
+        signing.admit(super::Planned::Claims(agenda.asked))?;
         signing.destination(&stem)?
     } else {
         if signing.folder()?.is_some() {

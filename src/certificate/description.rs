@@ -37,6 +37,7 @@ impl Function {
             Self::Construction(construction) => Some(&construction.algo),
             Self::Table(_) => None,
         };
+        super::Planned::Table(self.problem()).admit(folder.is_some() && algo.is_none())?;
         Description::stage(algo, folder, run, |out, run| self.write_csv(out, run))
     }
 }

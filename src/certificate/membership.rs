@@ -28,6 +28,7 @@ pub(crate) fn answer_and_sign(
     destination: impl FnOnce(&Description) -> Result<Option<Destination>>,
     run: &Run,
 ) -> Result<Certified> {
+    super::Planned::Membership(&question.fleet).admit(folder.is_some())?;
     let (report, owners, sampled) = question.answer(run)?;
     let (fleet, mut certificate) = (&question.fleet, None);
     let write = |out: &mut (dyn Write + Send), run: &Run| {

@@ -83,6 +83,7 @@ fn join<T: Conclude>(parts: &Parts, signing: &Signing, run: &Run) -> Result<(T::
                 .map_err(false_part)?;
         }
         Description::Table { table } => {
+            signing.admit(super::Planned::Table(problem))?;
             let path = find_table(table, parts)?;
             tally
                 .confirm(|tasks| stored_row(&path, problem, tasks))

@@ -1,5 +1,6 @@
 //! Writing and signing certificates. Checking them is the business of `verify/`.
 
+pub(crate) mod checkable;
 pub(crate) mod checkpoint;
 pub(crate) mod claims;
 pub(crate) mod cliques;
@@ -19,6 +20,7 @@ pub(crate) mod sweep;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+pub(crate) use checkable::Planned;
 pub(crate) use description::Description;
 pub(crate) use identity::Identity;
 pub(crate) use key::Signer;
@@ -52,6 +54,7 @@ pub(crate) struct Destination {
 impl Destination {
     /// Make this before the work, so that an unwritable place is found then.
     pub fn new(path: PathBuf, signer: impl FnOnce() -> Result<Signer>) -> Result<Self> {
+        checkable::name(&path)?;
         atomic::probe(&path)?;
         atomic::probe(&signature_path(&path))?;
         Ok(Self {
@@ -78,6 +81,7 @@ impl Destination {
             signer: self.signer.public_key(),
             body,
         })?;
+        checkable::file(kind, &bytes)?;
         let now = SystemTime::UNIX_EPOCH
             .elapsed()
             .map_or(0, |since| since.as_secs());

@@ -29,7 +29,7 @@ impl Signing {
         }
     }
 
-    fn place(&self) -> Option<&Path> {
+    pub(super) fn place(&self) -> Option<&Path> {
         self.place.as_deref()
     }
 
@@ -57,6 +57,7 @@ impl Signing {
         self.probe(source.file())?;
         if let Source::Outside(_, problem) = source {
             problem.counts()?;
+            self.admit(super::Planned::Table(*problem))?;
             self.unlock()?;
         }
         source.load(run)

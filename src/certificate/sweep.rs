@@ -41,6 +41,7 @@ pub fn verify(
     run: &Run,
 ) -> Result<(Report, Ending)> {
     let function = &pass.load(run)?;
+    pass.signing.admit(super::Planned::sweep(function))?;
     let job = &Sweep::new(function, run)?;
     let scout = |span| {
         let (findings, cores) = job.scout(span, max_cost)?;

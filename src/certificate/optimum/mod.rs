@@ -155,6 +155,7 @@ fn search(
 ) -> Result<Optimum> {
     let (problem, Search { cost, seed, shard }) = (bounds.problem, search);
     search.admit(&bounds, run)?;
+    signing.admit(super::Planned::Optimum(problem, cost))?;
     if cuts.checkpoint.is_some() || shard.is_some() {
         need_solver("‹checkpoint› and ‹shard›")?;
     } else if !HAS_SOLVER {
