@@ -19,6 +19,7 @@ pub use crate::claims::{Agenda, Range};
 pub use crate::compare::{Comparison, Measurement, Survey, Tasks, abridged};
 pub use crate::embedding::stream::embed;
 pub use crate::format::export::export;
+pub use crate::format::membership::fuzz_owners;
 pub use crate::format::source::Source;
 pub use crate::format::table::fuzz_table;
 pub use crate::function::AlgoName;

@@ -1,7 +1,7 @@
 //! Tables of owners.
 
 use super::{JSON, MODULO, figures};
-use crate::common::{Ran, Scratch};
+use crate::common::{Ran, Scratch, repository};
 
 fn read(flags: &str, table: &str) -> Ran {
     let scratch = Scratch::new();
@@ -29,6 +29,16 @@ fn the_usual_layouts_are_read_alike() {
 {"live":["b"],"owners":["b","b","b"]}"#,
         "Owners, by state\nlive,x,y,z\na b,a,b,a\na,a,a,a\nb,b,b,b\n",
         "a b,a,b,a\nb a,a,b,a\na,a,a,a\nb,b,b,b\n",
+        "1,a b,a,b,a\n2,a,a,a,a\n3,b,b,b,b\n",
+        "0 a b a b a\n1 a a a a\n2 b b b b\n",
+        "\"live\" \"x\" \"y\" \"z\"\n\"1\" \"a,b\" \"a\" \"b\" \"a\"\n\"2\" \"a\" \"a\" \"a\" \"a\"\n\"3\" \"b\" \"b\" \"b\" \"b\"\n",
+        "|    | live | 0 | 1 | 2 |\n|---:|:--|:--|:--|:--|\n| 0 | ['a', 'b'] | a | b | a |\n| 1 | ['a'] | a | a | a |\n| 2 | ['b'] | b | b | b |\n",
+        "s2,s1,s3,live\nb,a,a,a b\na,a,a,a\nb,b,b,b\n",
+        "a,b,a,a b\na,a,a,a\nb,b,b,b\n",
+        "owners,live\na b a,a b\na a a,a\nb b b,b\n",
+        "live,down,key,s1,s2,s3,note\na b,,a-b,a,b,a,ok\na,b,a,a,a,a,\nb,a,b,b,b,b,b alone\n",
+        r#"{"live":{"0":"a b","1":"a","2":"b"},"owners":{"0":"a b a","1":"a a a","2":"b b b"}}"#,
+        r#"{"a,b":["a","b","a"],"a":["a","a","a"],"b":["b","b","b"]}"#,
     ] {
         assert_eq!(figures(&read(SIZE, table).exits(0)), expected, "{table}");
     }
@@ -112,4 +122,59 @@ fn what_is_left_out_is_said() {
     .exits(0)
     .says("line 1 was read as a header")
     .says("rows with fewer than 2 live backends were left out: 1");
+}
+
+#[test]
+fn ids_lists_and_keys_are_read_under_any_names() {
+    for file in ["with-id.csv", "as-lists.md", "by-state.json"] {
+        let path = repository(&format!("tests/fixtures/inputs/owners-{file}"));
+        let text = std::fs::read_to_string(path).unwrap();
+        for [a, b] in [["a", "b"], ["[::1]:80", "[::2]:80"], ["1", "2"], ["0", "1"]] {
+            let renamed = text.replace('a', a).replace('b', b);
+            let flags = format!("--slots 2 --backends {a},{b} --max-excess 0 --max-imbalance 0");
+            println!("{renamed}");
+            assert_eq!(read(&flags, &renamed).exits(0).json()["moved"], 1);
+        }
+    }
+    for table in ["\"1,0\",0,1\n0,0,0\n1,1,1\n", "1,0;1,0\n0;0,0\n1;1,1\n"] {
+        read("--slots 2 --backends 0,1", table).exits(0);
+    }
+}
+
+#[test]
+fn a_blank_last_owner_is_a_violation() {
+    for table in [
+        "a,b,a,b,\na,,a,a,a\n,b,b,b,b\n",
+        "a b,a,b,\na,a,a,\nb,b,b,\n",
+        "| live | x | y | z |\n|---|---|---|---|\n| a b | a | b | |\n| a | a | a | a |\n| b | b | b | b |\n",
+        "id,live,s1,s2,s3\n1,a b,a,b,\n2,a,a,a,a\n3,b,b,b,b\n",
+        r#"{"a b":["a","b",null],"a":["a","a","a"],"b":["b","b","b"]}"#,
+    ] {
+        println!("{table}");
+        read(SIZE, table).exits(1).says("a blank owner");
+    }
+}
+
+#[test]
+fn a_column_of_states_or_of_owners_is_never_left_out() {
+    let rows = ["a b,a,b,a", "a,a,a,a", "b,b,b,b"];
+    for (label, cells, message) in [
+        ("key", ["a-b", "b", "a"], "may give the live backends too"),
+        ("", ["ab", "b", "a"], "may give the live backends too"),
+        ("mask", ["11", "01", "10"], "may give the live backends too"),
+        (
+            "a_up,b_up",
+            ["1,1", "0,1", "1,0"],
+            "may give the live backends too",
+        ),
+        ("extra", ["a", "a", "a"], "the owners of one more slot"),
+        ("s4", ["a", "a", "b"], "line 2"),
+    ] {
+        let mut table = format!("live,s1,s2,s3,{label}\n");
+        for (row, cell) in rows.iter().zip(cells) {
+            table += &format!("{row},{cell}\n");
+        }
+        println!("{table}");
+        read(SIZE, &table).exits(2).says(message);
+    }
 }

@@ -125,6 +125,20 @@ fn a_blank_cell_is_an_idle_worker_on_up_to() {
 }
 
 #[test]
+fn null_and_na_are_idle_workers_on_up_to() {
+    for word in ["NA", "null", "NULL"] {
+        let text = input("idle-is-na.csv").replace("NA", word);
+        let result = holds(&text, "--w 2 --t 1 --domain up-to", [2, 1, 1]).json();
+        assert_eq!(result["states"], 3);
+        verify(&text, "").exits(2).says("--domain up-to");
+        let named = format!("state,worker1,worker2\n{word},{word},{word}\na,a,{word}\na a,a,a\n");
+        holds(named, "--domain up-to", [2, 1, 1]);
+    }
+    let failed = input("idle-is-na.csv").replace("NA", "#N/A");
+    verify(failed, "--domain up-to").exits(2).says("line 2");
+}
+
+#[test]
 fn json_is_read_as_pandas_writes_it() {
     for text in [
         &input("records.jsonl"),

@@ -1,6 +1,7 @@
 //! Tables as people save them.
 
 mod faults;
+mod left_out;
 mod lines;
 mod states;
 

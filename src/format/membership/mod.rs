@@ -1,5 +1,7 @@
 //! The owners of slots as text: from a program, from a user's table, and in a stored table.
 
+mod cells;
+mod layout;
 mod lexicon;
 mod lines;
 mod table;
@@ -7,6 +9,7 @@ mod table;
 use std::io::{self, Write};
 
 pub(crate) use lexicon::Lexicon;
+pub use table::fuzz_owners;
 pub(crate) use table::read;
 
 use crate::function::owners::Owners;

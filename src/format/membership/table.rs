@@ -1,143 +1,118 @@
-//! A user's table of owners. A row gives the live backends, and then the owner of each slot.
-//!
-//! - The owners are the last W cells, or the list in the second of two cells.
-//! - The cells before them are the live backends, in any order. Each is blank, a backend, or a list.
-//! - Before the first row, a line is a title or a header if it has no backend, or only numbers its
-//!   columns. A header with a blank first cell marks a column of row numbers, as pandas writes.
-//!
-//! The flags give the size and every state must have a row, so no misreading can shrink the problem.
+//! A user's table of owners. A row gives the live backends, and the owner of each slot.
 
+use std::io::Read;
 use std::path::Path;
 
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
 use super::Lexicon;
+use super::cells::Cells;
+use super::layout::{self, Layout};
 use crate::error::printable;
-use crate::format::text::{self, Cell, Place};
+use crate::format::table::audit::{Audit, States};
+use crate::format::table::column::{self, Role};
+use crate::format::table::header::counts_up;
+use crate::format::table::sheet::{self, Sheet};
+use crate::format::text::{self, Cell, Input, Line, Place, Vocabulary, bare};
 use crate::function::owners::{Contradiction, Owners};
+use crate::problem::backends::{Backends, Fleet};
 use crate::run::Run;
 use crate::{Error, Result};
 
 struct OwnersReader<'a> {
-    lexicon: &'a Lexicon<'a>,
+    cells: &'a Cells<'a>,
     owners: &'a mut Owners,
+    layout: Option<Layout>,
+    audit: Option<Audit>,
+    /// Each column that is left out, its name, and in how many rows it looks like an owner.
+    spare: Vec<(usize, String, u64)>,
+    rows: u64,
+    is_json: bool,
     seen: FixedBitSet,
     /// The states whose first row had the backends out of order.
     shuffled: FixedBitSet,
-    has_rows: bool,
-    is_numbered: bool,
     /// Rows with fewer than `--min-live` backends.
     too_small: u64,
     contradiction: Option<Contradiction>,
 }
 
-impl Lexicon<'_> {
-    /// A spreadsheet may have turned the number 3 into `3.0`.
-    fn backend(&self, cell: &str) -> Option<u32> {
-        let find = |word: &str| self.find(word.as_bytes(), word.len());
-        find(cell).or_else(|| match Cell::of(cell) {
-            Cell::Whole(number) => find(&number.to_string()),
-            _ => None,
-        })
+impl sheet::Reader for OwnersReader<'_> {
+    /// It has no backend, or its backends only number the columns.
+    fn is_heading(&self, line: &Line, next: Option<&Line>) -> bool {
+        let filled = line.filled().map(|(_, cell)| cell);
+        let (numbers, texts): (Vec<_>, Vec<_>) =
+            filled.partition(|cell| Cell::of(cell).whole().is_some());
+        let is_label = |cell: &&str| Cell::of(cell) != Cell::Missing && self.cells.count(cell) == 0;
+        if numbers.iter().all(is_label) || !texts.iter().all(is_label) {
+            return texts.iter().all(is_label);
+        }
+        let first = |line: &Line| line.filled().next().map(|(at, _)| at);
+        let lacks_index = next.is_some_and(|next| {
+            first(next) < first(line) || next.cells.len() == line.cells.len() + 1
+        });
+        let is_labelled = Cell::of(line.cells[0]) == Cell::Text
+            || texts.iter().any(|cell| layout::is_label(cell));
+        let from = counts_up(numbers.iter().map(|cell| Cell::of(cell))).map(|(from, _)| from);
+        let is_zero_known = self.cells.backend("0").is_some();
+        from.is_some() && is_labelled || from == Some(0) && (lacks_index || !is_zero_known)
     }
 
-    /// The words of a cell, which is one word if it is a backend's name.
-    fn split<'c>(&self, cell: &'c str) -> Vec<&'c str> {
-        match self.backend(cell) {
-            Some(_) => vec![cell],
-            None => text::words(cell).collect(),
-        }
-    }
-
-    fn is_heading(&self, cells: &[&str]) -> bool {
-        let words = cells.iter().flat_map(|cell| self.split(cell)).collect_vec();
-        let labels = cells.iter().rev().take(self.fleet.slots as usize).rev();
-        let labels = labels.map(|cell| cell.parse::<u32>().ok()).collect_vec();
-        let counts_from = |first| {
-            labels
-                .iter()
-                .copied()
-                .eq((first..).map(Some).take(labels.len()))
-        };
-        let is_label =
-            |word: &&str| matches!(Cell::of(word), Cell::Text) && self.backend(word).is_none();
-        words.iter().all(|word| self.backend(word).is_none())
-            || words.first().is_some_and(is_label) && (counts_from(0) || counts_from(1))
-    }
-
-    /// The live backends of a row as it lists them, and its owners.
-    fn row(&self, mut cells: &[&str]) -> Result<(Vec<u32>, Vec<u32>), String> {
-        let slots = self.fleet.slots as usize;
-        // A spreadsheet pads rows of unequal length.
-        while cells.len() > slots + 1
-            && let [rest @ .., ""] = cells
-        {
-            cells = rest;
-        }
-        let listed;
-        let (live, owners) = match cells {
-            [_, list] => {
-                listed = self.split(list);
-                (&cells[..1], &listed[..])
-            }
-            _ => cells.split_at(cells.len().saturating_sub(slots).max(1).min(cells.len())),
-        };
-        if owners.len() != slots {
-            return Err(format!(
-                "a row gives the live backends and then {slots} owners, and this one has {}",
-                owners.len()
-            ));
-        }
-        let backend = |word: &str| {
-            let fault = || format!("`{:.40}` is none of ‹backends›", printable(word));
-            self.backend(word).ok_or_else(fault)
-        };
-        let live = live.iter().flat_map(|cell| self.split(cell));
-        let owner = |cell: &&str| self.backend(cell).unwrap_or_else(|| self.stranger(cell));
-        let live: Vec<_> = live.map(backend).try_collect()?;
-        if let Some(&twice) = live.iter().duplicates().next() {
-            return Err(format!(
-                "{} is twice among the live backends, which are all the cells before the last \
-                 {slots}; check ‹slots›, and remove any other column",
-                printable(self.fleet.name(twice))
-            ));
-        }
-        if live.is_empty() {
-            return Err("it lists no live backend before its owners".into());
-        }
-        Ok((live, owners.iter().map(owner).collect()))
-    }
-}
-
-impl OwnersReader<'_> {
-    fn line(&mut self, place: Place, cells: &[&str], run: &Run) -> Result<()> {
-        let (lexicon, fleet) = (self.lexicon, self.lexicon.fleet);
-        if !self.has_rows && lexicon.is_heading(cells) {
-            self.is_numbered = cells.first() == Some(&"");
-            let numbers = match self.is_numbered {
-                true => ", and the first column as row numbers",
-                false => "",
+    fn start(&mut self, sheet: &Sheet, notes: &mut Vec<String>) -> Result<()> {
+        let (layout, fleet) = (Layout::find(sheet, self.cells), self.cells.lexicon.fleet);
+        let mut left_out = layout
+            .left_out
+            .iter()
+            .map(|&at| &sheet.columns[at])
+            .collect_vec();
+        if !left_out.is_empty() {
+            notes.push(format!("leaving out {}", column::show(&left_out)));
+            left_out.retain(|column| !layout::is_down(column));
+            let states = States {
+                width: fleet.backends() as usize,
+                may_be_short: true,
+                tasks: self.cells.lexicon.words.clone(),
+                is_ordered: true,
             };
-            // Place 0 is the keys of JSON objects.
-            if place.number > 0 {
-                let note = format!("{place} was read as a header or a title{numbers}");
-                run.progress.note(&note);
-            }
-            return Ok(());
+            self.audit = Some(Audit::new(&left_out, &states));
+            left_out.retain(|column| column.role != Role::Index || !column.is_index);
+            let spare = left_out
+                .chunks(1)
+                .map(|one| (one[0].at, column::show(one), 0));
+            self.spare = spare.collect();
         }
-        let advice = match std::mem::replace(&mut self.has_rows, true) {
-            true => "",
-            false => "; if this is a title, ‹skip_lines› passes over it",
-        };
-        let cells = cells.get(self.is_numbered.into()..).unwrap_or_default();
-        let (live, answer) = lexicon
-            .row(cells)
-            .map_err(|fault| Error::Input(format!("{place}: {fault}{advice}")))?;
+        self.layout = Some(layout);
+        Ok(())
+    }
+
+    fn row(&mut self, place: Place, row: &[&str]) -> Result<(), String> {
+        let (cells, lexicon) = (self.cells, self.cells.lexicon);
+        let (layout, fleet) = (
+            self.layout.as_ref().ok_or("it is above the rows")?,
+            lexicon.fleet,
+        );
+        let (live, answer) = layout.row(row, cells)?;
         if live.len() < fleet.min_live as usize {
             self.too_small += 1;
             return Ok(());
         }
+        (self.rows, self.is_json) = (self.rows + 1, place.is_json);
+        if let Some(audit) = &mut self.audit {
+            let names = live.iter().map(|&b| lexicon.words[b as usize - 1].as_str());
+            audit.row(place.number, row, names);
+        }
+        for (at, _, rows) in &mut self.spare {
+            let cell = row.get(*at).copied().unwrap_or("");
+            // A small number may count something.
+            let is_owner = |backend| live.contains(&backend) || Cell::of(cell) == Cell::Text;
+            *rows += u64::from(cells.backend(cell).is_some_and(is_owner));
+        }
+        let owner = |cell: &&str| {
+            cells
+                .backend(cell)
+                .unwrap_or_else(|| lexicon.stranger(cell))
+        };
+        let answer = answer.iter().map(owner).collect_vec();
         let ascending = live.iter().copied().sorted().collect_vec();
         let rank = fleet.rank(&fleet.others(&ascending).collect_vec());
         if !self.seen.put(rank as usize) {
@@ -153,6 +128,90 @@ impl OwnersReader<'_> {
     }
 }
 
+impl OwnersReader<'_> {
+    /// Refuses a table that lacks a state, or that may have its states or more owners elsewhere.
+    fn finish(&self) -> Result<(), String> {
+        let fleet = self.cells.lexicon.fleet;
+        if let Some(rank) = self.seen.zeroes().next() {
+            let live = fleet.state(rank as u64).live;
+            let names = live.iter().map(|&backend| fleet.name(backend)).join(" ");
+            return Err(format!(
+                "{} of the {} states have no row, the first with the live backends `{:.200}`; \
+                 check ‹slots›, ‹backends› and ‹min_live›, and that each row gives its live backends",
+                self.seen.count_zeroes(..),
+                fleet.states(),
+                printable(names)
+            ));
+        }
+        // One token more than the backends stands for those that are down.
+        let whole = |tokens, _| {
+            if tokens <= u64::from(fleet.backends()) + 1 {
+                0
+            } else {
+                u64::MAX
+            }
+        };
+        if let Some((columns, number)) = self.audit.as_ref().and_then(|audit| audit.suspect(whole))
+        {
+            let is_json = self.is_json;
+            return Err(format!(
+                "{columns} may give the live backends too, and cannot be matched with those in {}; \
+                 keep only the column that does",
+                Place { is_json, number }
+            ));
+        }
+        match self.spare.iter().find(|spare| 4 * spare.2 > 3 * self.rows) {
+            Some((_, column, _)) => Err(format!(
+                "{column} may be the owners of one more slot; check ‹slots›, or remove the column"
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+fn parse(
+    input: impl Read + Send,
+    skip_lines: u64,
+    lexicon: &Lexicon,
+    owners: &mut Owners,
+    run: &Run,
+) -> Result<(Option<Contradiction>, Vec<String>)> {
+    let (fleet, cells) = (lexicon.fleet, &Cells::new(lexicon)?);
+    let mut reader = OwnersReader {
+        cells,
+        owners,
+        layout: None,
+        audit: None,
+        spare: Vec::new(),
+        rows: 0,
+        is_json: false,
+        seen: FixedBitSet::with_capacity(fleet.states() as usize),
+        shuffled: FixedBitSet::with_capacity(fleet.states() as usize),
+        too_small: 0,
+        contradiction: None,
+    };
+    let is_entry = |cell: &str| {
+        let is_closed = cell.starts_with(['"', '[', '(']) && cell.ends_with(['"', ']', ')']);
+        cells.backend(bare(cell)).is_some()
+            || bare(cell).parse::<u32>().is_ok()
+            || is_closed && cells.count(cell) == cells.split(cell).len()
+    };
+    let vocabulary = Vocabulary {
+        is_name: &|_| false,
+        is_entry: &is_entry,
+        is_row_key: &|key| cells.count(bare(key)) >= fleet.backends().min(2) as usize,
+    };
+    let mut notes = sheet::read(input, skip_lines, &vocabulary, &mut reader, run)?;
+    reader.finish().map_err(Error::Input)?;
+    if reader.too_small > 0 {
+        notes.push(format!(
+            "rows with fewer than {} live backends were left out: {}",
+            fleet.min_live, reader.too_small
+        ));
+    }
+    Ok((reader.contradiction, notes))
+}
+
 /// Fills `owners` with the first row for each state, and returns the first later row that differs.
 pub(crate) fn read(
     path: &Path,
@@ -161,37 +220,39 @@ pub(crate) fn read(
     owners: &mut Owners,
     run: &Run,
 ) -> Result<Option<Contradiction>> {
-    let fleet = lexicon.fleet;
-    let mut reader = OwnersReader {
-        lexicon,
-        owners,
-        seen: FixedBitSet::with_capacity(fleet.states() as usize),
-        shuffled: FixedBitSet::with_capacity(fleet.states() as usize),
-        has_rows: false,
-        is_numbered: false,
-        too_small: 0,
-        contradiction: None,
+    let parse = |input| parse(input, skip_lines, lexicon, owners, run);
+    let (contradiction, notes) = text::read_file(path, ": ", run, parse)?;
+    for note in notes {
+        run.progress.note(&format!("{}: {note}", Input::name(path)));
+    }
+    Ok(contradiction)
+}
+
+/// For fuzzing: takes the slots and the backends from two bytes and a table of owners from the rest,
+/// and panics if that fails to read back from its stored form. Returns whether the table was read.
+pub fn fuzz_owners(input: &[u8]) -> bool {
+    thread_local!(static RUN: Run = Run::new(Some(1), 64 << 20).expect("one thread starts"));
+    let [slots, backends, table @ ..] = input else {
+        return false;
     };
-    let is_entry = |cell: &str| lexicon.backend(cell).is_some();
-    let mut visit = |place, cells: &[&str]| reader.line(place, cells, run);
-    text::each_line(path, skip_lines, &is_entry, run, &mut visit)?;
-    if let Some(rank) = reader.seen.zeroes().next() {
-        let live = fleet.state(rank as u64).live;
-        let names = live.iter().map(|&backend| fleet.name(backend)).join(" ");
-        return Err(Error::Input(format!(
-            "{}: {} of the {} states have no row, the first with the live backends `{:.200}`; \
-             check ‹slots›, ‹backends› and ‹min_live›, and that each row starts with its live backends",
-            crate::error::shown(path),
-            reader.seen.count_zeroes(..),
-            fleet.states(),
-            printable(names)
-        )));
-    }
-    if reader.too_small > 0 {
-        run.progress.note(&format!(
-            "rows with fewer than {} live backends were left out: {}",
-            fleet.min_live, reader.too_small
-        ));
-    }
-    Ok(reader.contradiction)
+    let (slots, count) = (u32::from(slots % 4).max(1), u32::from(backends % 4).max(1));
+    let names = ('a'..).take(count as usize).map(String::from).collect();
+    let backends = match backends.is_ascii_digit() {
+        true => Backends::Count(count),
+        false => Backends::Named(names),
+    };
+    RUN.with(|run| {
+        let load = |table: &[u8], backends| {
+            let fleet = Fleet::new(slots, backends, None, 1).expect("the fleet is small");
+            let mut owners = Owners::new(&fleet, 0, run).expect("the table is small");
+            parse(table, 0, &Lexicon::new(&fleet), &mut owners, run).ok()?;
+            let mut stored = Vec::new();
+            super::write_csv(&fleet, &owners, &mut stored, run).expect("memory takes any write");
+            Some(stored)
+        };
+        let check = |stored: &Vec<u8>| {
+            assert_eq!(load(stored, Backends::Count(count)).as_ref(), Some(stored))
+        };
+        load(table, backends).inspect(check).is_some()
+    })
 }

@@ -5,10 +5,12 @@ use itertools::Itertools;
 use crate::format::text::{Cell, Line, bare, quoted, words};
 
 const STATE_WORDS: &str = "task state demand input multiset taskset job request";
+/// Groups of columns are tried in no more positions than this.
+const TRIED: usize = 64;
 
 /// What a column's name suggests. Of those that could be the workers, the earliest here are taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Role {
+pub(crate) enum Role {
     /// `worker1`, `Worker 2`.
     Worker,
     /// `task_of_worker_1`, `w1`, `assignment`.
@@ -25,7 +27,7 @@ pub(super) enum Role {
 }
 
 /// The role of a name, its letters without case or a plural's s, and its number.
-pub(super) fn name(label: &str) -> (Role, String, Option<u32>) {
+pub(crate) fn name(label: &str) -> (Role, String, Option<u32>) {
     let mut stem = label.to_lowercase();
     stem.retain(char::is_alphabetic);
     stem.truncate(stem.len() - usize::from(stem.len() > 2 && stem.ends_with('s')));
@@ -47,11 +49,11 @@ pub(super) fn name(label: &str) -> (Role, String, Option<u32>) {
 }
 
 /// Whether a cell is a number, a failed one, or a list of them.
-pub(super) fn holds_values(cell: &str) -> bool {
+pub(crate) fn holds_values(cell: &str) -> bool {
     Cell::of(cell).is_value() || words(cell).all(|word| Cell::of(word).is_value())
 }
 
-pub(super) struct Column<'a> {
+pub(crate) struct Column<'a> {
     pub at: usize,
     pub label: &'a str,
     pub role: Role,
@@ -108,15 +110,35 @@ impl<'a> Column<'a> {
     }
 }
 
+pub(crate) fn places(columns: &[&Column]) -> Vec<usize> {
+    columns.iter().map(|column| column.at).collect()
+}
+
+/// The groups of `columns` that are likeliest to give a state of `w` tasks.
+pub(super) fn groups<'a>(columns: &[&'a Column<'a>], w: usize) -> Vec<Vec<&'a Column<'a>>> {
+    let such_that =
+        |test: &dyn Fn(&&Column) -> bool| columns.iter().copied().filter(test).collect();
+    let mut groups = by_stem(columns);
+    groups.truncate(TRIED);
+    groups.push(such_that(&|column| column.is_state()));
+    groups.push(such_that(&|column| !column.is_index));
+    groups.push(such_that(&|column| {
+        column.greatest().is_some_and(|most| most as usize <= w)
+    }));
+    let adjacent = columns.windows(w.max(1)).chain(columns.chunks(1));
+    groups.extend(adjacent.take(TRIED).map(Vec::from));
+    groups
+}
+
 /// How many different rows these columns make.
-pub(super) fn distinct(columns: &[&Column]) -> usize {
+pub(crate) fn distinct(columns: &[&Column]) -> usize {
     let rows = columns.first().map_or(0, |column| column.cells.len());
     let row = |at| columns.iter().map(|column| column.cells[at]).collect_vec();
     (0..rows).map(row).unique().count()
 }
 
 /// The columns whose names differ only in their numbers, each group in the order of those.
-pub(super) fn by_stem<'a>(columns: &[&'a Column<'a>]) -> Vec<Vec<&'a Column<'a>>> {
+pub(crate) fn by_stem<'a>(columns: &[&'a Column<'a>]) -> Vec<Vec<&'a Column<'a>>> {
     // `worker_a` and `worker_b` belong together too.
     let key = |column: &'a Column| match (column.number, column.role) {
         (None, Role::Answer) if column.stem.starts_with("worker") => ("worker", false),
@@ -129,7 +151,7 @@ pub(super) fn by_stem<'a>(columns: &[&'a Column<'a>]) -> Vec<Vec<&'a Column<'a>>
 }
 
 /// Such as `columns 1, "cost"`.
-pub(super) fn show(columns: &[&Column]) -> String {
+pub(crate) fn show(columns: &[&Column]) -> String {
     let label = |column: &&Column| match column.label {
         "" => (column.at + 1).to_string(),
         label => quoted(label),

@@ -68,8 +68,6 @@ pub(super) fn find<'a>(lines: &[Line<'a>], comments: &[Line<'a>]) -> (Option<Lin
         return headed(first);
     }
 
-    let extent = |line: &Line| line.filled().last().map_or(0, |(column, _)| column + 1);
-    let fits = |line: &Line| (extent(row)..=row.cells.len()).contains(&extent(line));
     // numpy.savetxt writes its header as a comment.
     let mut comment = comments
         .iter()
@@ -80,13 +78,29 @@ pub(super) fn find<'a>(lines: &[Line<'a>], comments: &[Line<'a>]) -> (Option<Lin
         cells.drain(..usize::from(cells[0].is_empty() && cells.len() > width));
     }
     let is_unknown = |cell: &str| matches!(name(cell).0, Role::Other | Role::Numbered);
-    let comment = comment.filter(|line| fits(line) && count(line, is_unknown) == 0);
-    let header = lines[..first].last().cloned().filter(fits);
-    (header.or(comment), first)
+    let comment = comment.filter(|line| fits(line, row) && count(line, is_unknown) == 0);
+    let header = lines[..first].last().filter(|line| fits(line, row));
+    (header.cloned().or(comment), first)
+}
+
+/// Whether `line` has a cell over the last of `row`, and none beyond it.
+fn fits(line: &Line, row: &Line) -> bool {
+    let extent = |line: &Line| line.filled().last().map_or(0, |(column, _)| column + 1);
+    (extent(row)..=row.cells.len()).contains(&extent(line))
+}
+
+/// The header of rows that are known to start at `first`: the fullest line above them, or the last such.
+pub(super) fn over<'a>(lines: &[Line<'a>], first: usize) -> Option<Line<'a>> {
+    let width = lines.get(first)?.cells.len();
+    // It may lack a name for the index.
+    let above = lines[..first]
+        .iter()
+        .filter(|line| (width..=width + 1).contains(&(line.cells.len() + 1)));
+    above.max_by_key(|line| line.filled().count()).cloned()
 }
 
 /// The first and the last of these cells, if they are 0, 1, 2, ... or 1, 2, 3, ...
-pub(super) fn counts_up(cells: impl Iterator<Item = Cell>) -> Option<(u32, u32)> {
+pub(crate) fn counts_up(cells: impl Iterator<Item = Cell>) -> Option<(u32, u32)> {
     let numbers: Vec<u32> = cells.map(Cell::whole).collect::<Option<_>>()?;
     let (&from, &last) = numbers.first().zip(numbers.last())?;
     (from <= 1 && (from..=last).eq(numbers)).then_some((from, last))

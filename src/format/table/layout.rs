@@ -2,7 +2,9 @@
 
 use itertools::Itertools;
 
-use super::column::{self, Column, Role};
+use super::audit::{Audit, States};
+use super::column::{self, Column, Role, places};
+use super::sheet::Sheet;
 use super::state::{SETTLE, SeenTasks, StateColumns, spell};
 use super::{Hints, header};
 use crate::format::text::{Cell, Line, Place, Sample, quoted, words};
@@ -23,6 +25,8 @@ pub(super) struct Layout {
     pub listed: bool,
     pub w: usize,
     pub states: Vec<StateColumns>,
+    /// For the columns that are left out, unless the user has said that they are not the state.
+    pub audit: Option<Audit>,
     /// A row has at least `least` cells. Any beyond `most` are blank, and so are the `margins`.
     pub least: usize,
     pub most: usize,
@@ -36,10 +40,6 @@ pub(super) struct Layout {
     /// If the rows do not make a whole table: the likely cause, and what else to try.
     pub cause: Option<String>,
     pub advice: String,
-}
-
-fn places(columns: &[&Column]) -> Vec<usize> {
-    columns.iter().map(|column| column.at).collect()
 }
 
 /// Takes the columns at these places out of `columns`.
@@ -66,34 +66,25 @@ impl Layout {
         notes: &mut Vec<String>,
         run: &Run,
     ) -> Result<Self> {
-        let (header, first) = header::find(&sample.lines, &sample.comments);
-        let (above, rows) = sample.lines.split_at(first);
-        let row = rows.first().ok_or(Error::Input(NO_ROWS.into()))?;
         let idle = hints.domain.is_some_and(Domain::has_idle);
-        let column = |(at, label)| Column::new(at, label, rows, sample.is_whole);
-        let mut labels = header
-            .as_ref()
-            .map_or(Vec::new(), |line| line.cells.clone());
-        // R and pandas' to_string leave the index out of the header.
-        let is_short = header.is_some() && labels.len() + 1 == row.cells.len();
-        if is_short && column((labels.len(), "")).is_in_use(idle) && column((0, "")).is_index {
-            labels.insert(0, "");
-        }
-        let last_above = above.iter().chain(&header).map(|line| line.number).max();
+        let sheet = Sheet::new(
+            sample,
+            header::find(&sample.lines, &sample.comments),
+            idle,
+            run,
+        )?;
+        let (rows, columns) = (sheet.rows, &sheet.columns);
+        let row = rows.first().ok_or(Error::Input(NO_ROWS.into()))?;
         let mut layout = Self {
             is_json: sample.is_json,
-            header: header.as_ref().map(|line| line.number),
-            start: last_above.map_or(0, |number| number + 1),
+            header: sheet.header,
+            start: sheet.start,
             first_row: row.number,
-            most: header.map_or(row.cells.len(), |_| labels.len()),
+            most: sheet.width,
             idle,
             ..Self::default()
         };
-        labels.resize(labels.len().max(row.cells.len()), "");
-        let labels = labels.into_iter().enumerate();
-        let columns = labels.map(|label| run.proceed().map(|()| column(label)));
-        let columns: Vec<_> = columns.collect::<Result<_>>()?;
-        layout.assign(&columns, rows, sample.is_whole, hints, notes)?;
+        layout.assign(&sheet, sample.is_whole, hints, notes)?;
 
         let (first, w) = (layout.place(row.number), layout.w);
         let cells = layout.workers.iter().map(|&at| columns[at].cells[0]);
@@ -119,12 +110,12 @@ impl Layout {
     /// Shares out the columns: to the margins, the workers, the state, and those that are left out.
     fn assign<'a>(
         &mut self,
-        all: &'a [Column<'a>],
-        rows: &[Line],
+        sheet: &'a Sheet<'a>,
         is_whole: bool,
         hints: &Hints,
         notes: &mut Vec<String>,
     ) -> Result<()> {
+        let (all, rows) = (&sheet.columns, sheet.rows);
         let is_margin = |column: &&Column| {
             column.label.is_empty()
                 && !column.is_in_use(self.idle)
@@ -132,11 +123,10 @@ impl Layout {
         };
         let (margins, mut rest): (Vec<_>, Vec<_>) = all.iter().partition(is_margin);
         self.margins = places(&margins);
-        let given = hints
-            .state_columns
-            .iter()
-            .flatten()
-            .map(|name| called(name, all));
+        let given = hints.state_columns.iter().flatten().map(|name| {
+            let fault = || format!("‹state_columns›: there is no column {}", quoted(name));
+            sheet.column(name).ok_or_else(|| Error::Input(fault()))
+        });
         let given: Vec<_> = given.collect::<Result<_>>()?;
         take(&mut rest, places(&given));
         let workers = self.workers_among(&rest, hints.w);
@@ -181,6 +171,16 @@ impl Layout {
                 self.w,
                 column::show(&rest)
             ));
+        }
+        if !rest.is_empty() && hints.state_columns.is_none() {
+            let states = States {
+                width: self.w,
+                // Whether 0 is an idle worker may be known only from all rows.
+                may_be_short: self.idle || hints.domain.is_none() && hints.t.is_some(),
+                tasks: tasks.held.into_iter().filter(|_| self.named).collect(),
+                is_ordered: false,
+            };
+            self.audit = Some(Audit::new(&rest, &states));
         }
         let numbers = workers
             .iter()
@@ -283,16 +283,4 @@ impl Layout {
             held,
         }
     }
-}
-
-/// The column that the user means by a name, or by a number from 1.
-fn called<'a>(name: &str, all: &'a [Column<'a>]) -> Result<&'a Column<'a>> {
-    let numbered = all.iter().find(|column| name.parse() == Ok(column.at + 1));
-    let column = numbered.or_else(|| all.iter().find(|column| column.label == name));
-    column.ok_or_else(|| {
-        Error::Input(format!(
-            "‹state_columns›: there is no column {}",
-            quoted(name)
-        ))
-    })
 }

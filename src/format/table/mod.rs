@@ -4,22 +4,27 @@
 //!    before the rows, and whatever has the shape of a row is held to be one ([`header`]).
 //! 2. A column is a worker, a part of the state, a margin, or left out ([`layout`], [`state`]). The
 //!    first lines decide which ([`column`]), and every row is then held to that ([`row`]).
+//!    A column stays left out only if all its cells together show that it is not the state ([`audit`]).
 //! 3. A row's state is in its state columns. Without any, it is the tasks that the workers hold.
 //! 4. The states together show t and the domain ([`census`]), and each has one answer ([`fill`]).
 //! 5. A note says what was left out or inferred. What can be read in two ways that lead to different
 //!    results is an error that names the flag that settles it.
 //!
-//! Encodings, delimiters, quotes, comments and JSON are the matter of [`super::text`].
+//! Encodings, delimiters, quotes, comments and JSON are the matter of [`super::text`]. Other kinds of
+//! table start from [`sheet`].
 
+pub(super) mod audit;
 mod census;
-mod column;
+pub(super) mod column;
 mod fill;
-mod header;
+pub(super) mod header;
 mod layout;
 mod row;
 mod rows;
 mod shape;
-
+pub(super) mod sheet;
+mod sketch;
+mod spelling;
 mod state;
 #[cfg(test)]
 mod tests;
@@ -29,10 +34,11 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::text::{self, Cell, Input, Text};
+use super::text::{self, Cell, Input, Text, Vocabulary};
 use crate::function::Table;
+use crate::problem::binomial;
 use crate::run::Run;
-use crate::{Domain, Result};
+use crate::{Domain, Error, Result};
 use column::Role;
 use layout::Layout;
 use rows::Rows;
@@ -75,8 +81,13 @@ fn parse(input: impl Read + Send, hints: &Hints, run: &Run) -> Result<Loaded> {
         Cell::of(cell).whole().is_some()
             || cell.starts_with(['[', '(']) && cell.ends_with([']', ')'])
     };
+    let vocabulary = Vocabulary {
+        is_name: &is_name,
+        is_entry: &is_entry,
+        is_row_key: &|_| false,
+    };
     let (mut text, mut notes) = (
-        Text::new(input, hints.skip_lines, [&is_name, &is_entry], run)?,
+        Text::new(input, hints.skip_lines, &vocabulary, run)?,
         Vec::new(),
     );
     let first = text.next_chunk()?.unwrap_or_default();
@@ -95,6 +106,17 @@ fn parse(input: impl Read + Send, hints: &Hints, run: &Run) -> Result<Loaded> {
                 .infer(&layout, rows.names.len() as u32, hints, &mut notes)?,
         )?
     };
+    let w = layout.w as u64;
+    let whole = |tasks, repeats| binomial(if repeats { tasks + w - 1 } else { tasks }, w);
+    // A violation stands, whatever else the table has.
+    let audit = rows.audit.as_ref().filter(|_| table.failing.is_none());
+    if let Some((columns, number)) = audit.and_then(|audit| audit.suspect(whole)) {
+        return Err(Error::Input(format!(
+            "{columns} may give the state of each row, and cannot be matched with the workers' tasks in {}; {}",
+            layout.place(number),
+            state::SETTLE
+        )));
+    }
     let (count, states) = (rows.census.rows, table.problem.states().count());
     if count > states {
         notes.push(format!(
@@ -116,11 +138,11 @@ fn parse(input: impl Read + Send, hints: &Hints, run: &Run) -> Result<Loaded> {
 }
 
 /// For fuzzing: takes flags from three bytes and a table from the rest, and panics if that
-/// fails to read back from its own export.
-pub fn fuzz_table(input: &[u8]) {
+/// fails to read back from its own export. Returns whether the table was read.
+pub fn fuzz_table(input: &[u8]) -> bool {
     thread_local!(static RUN: Run = Run::new(Some(1), 64 << 20).expect("one thread starts"));
     let Some((choices, bytes)) = input.split_first_chunk::<3>() else {
-        return;
+        return false;
     };
     let size = |choice: u8| (choice >= 128).then_some(u32::from(choice % 8));
     let domain = [
@@ -138,11 +160,11 @@ pub fn fuzz_table(input: &[u8]) {
     };
     RUN.with(|run| {
         let Ok(Loaded { table, .. }) = parse(bytes, &hints, run) else {
-            return;
+            return false;
         };
         // An export has no state columns, so it cannot hold every wrong answer.
         if table.failing.is_some() {
-            return;
+            return true;
         }
         let (problem, words) = (table.problem, table.packed.words.clone());
         let mut exported = Vec::new();
@@ -158,5 +180,6 @@ pub fn fuzz_table(input: &[u8]) {
             .expect("an export reads back")
             .table;
         assert_eq!((again.problem, again.packed.words), (problem, words));
-    });
+        true
+    })
 }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::layout::Layout;
 use super::state::SETTLE;
-use crate::format::text::{Cell, Line, bare, quoted, words};
+use crate::format::text::{Cell, Line, bare, is_null, quoted, words};
 use crate::problem::sort_into;
 
 /// What a line is.
@@ -39,6 +39,7 @@ impl RowReader<'_> {
                 Ok(task)
             }
             (Cell::Blank, _) if self.layout.idle => Ok(0),
+            (Cell::Missing, _) if self.layout.idle && is_null(cell) => Ok(0),
             (Cell::Text, Some(names)) => {
                 let (name, next) = (bare(cell), names.len() as u32 + 1);
                 Ok(names
@@ -58,6 +59,7 @@ impl RowReader<'_> {
                     " is too short: column {column} lacks a task; a blank or null is an idle worker only with ‹domain = up-to›"
                 );
             }
+            Cell::Missing if is_null(cell) => "is an idle worker only with ‹domain = up-to›",
             Cell::Missing if self.layout.named => "is not a task",
             _ if self.layout.named => "is a number, and the other tasks go by name",
             Cell::OtherNumber => {

@@ -7,10 +7,11 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::audit::Audit;
 use super::census::Census;
 use super::layout::Layout;
 use super::row::{Kind, RowReader};
-use crate::format::text::{CHUNK, Chunk, LeftOut, Text};
+use crate::format::text::{CHUNK, Chunk, LeftOut, Text, words};
 use crate::run::Run;
 use crate::{Error, Result};
 
@@ -76,6 +77,7 @@ pub(super) struct Rows<'a> {
     pub run: &'a Run,
     blocks: Vec<Block>,
     pub census: Census,
+    pub audit: Option<Audit>,
     /// The names of the tasks in order, and for each number in the blocks the task that it stands for.
     pub names: Vec<String>,
     renumbered: Vec<u32>,
@@ -100,7 +102,7 @@ impl<'a> Rows<'a> {
             AtomicU64::new(run.threads() as u64 * THREAD_BYTES),
             AtomicBool::new(false),
         );
-        let parse = |chunk: &Chunk| {
+        let parse = |chunk: &Chunk, audit: &mut Option<Audit>| {
             let mut names = layout.named.then(|| lock(&names));
             let known = names.as_ref().map_or(0, |names| names.len());
             let (mut block, row) = (Block::default(), Vec::new());
@@ -112,7 +114,18 @@ impl<'a> Rows<'a> {
             chunk.each(|line| {
                 let refuse = |why| Error::Input(format!("{}{why}", layout.place(line.number)));
                 match reader.account(line).map_err(refuse)? {
-                    Kind::Row => block.push(line.number, &reader.row, layout.w),
+                    Kind::Row => {
+                        block.push(line.number, &reader.row, layout.w);
+                        let (number, cells) = (line.number, &line.cells);
+                        let held = layout.workers.iter().map(|&at| cells[at]);
+                        match audit {
+                            Some(audit) if layout.listed => {
+                                audit.row(number, cells, held.flat_map(words))
+                            }
+                            Some(audit) => audit.row(number, cells, held),
+                            None => {}
+                        }
+                    }
                     Kind::Header => {}
                     kind => block.left_out[kind as usize].add(line.number),
                 }
@@ -129,7 +142,7 @@ impl<'a> Rows<'a> {
             run.require(bytes.fetch_add(size, Relaxed) + size, &what)
                 .map(|()| block)
         };
-        let next = || {
+        let next = |audit: &mut Option<Audit>| {
             let mut source = Some(lock(&source));
             let (text, first, taken) = &mut **source.as_mut().filter(|_| !failed.load(Relaxed))?;
             let (chunk, order) = (
@@ -142,11 +155,16 @@ impl<'a> Rows<'a> {
             *taken += 1;
             // Very long lines take much memory, so they are parsed one at a time.
             source.take_if(|_| chunk.as_ref().is_ok_and(|chunk| chunk.bytes() <= 2 * CHUNK));
-            let block = chunk.and_then(|chunk| parse(&chunk));
+            let block = chunk.and_then(|chunk| parse(&chunk, audit));
             failed.fetch_or(block.is_err(), Relaxed);
             Some((order, block))
         };
-        let parsed = run.install(|| rayon::broadcast(|_| std::iter::from_fn(next).collect_vec()));
+        let work = |_: rayon::BroadcastContext| {
+            let mut audit = layout.audit.clone();
+            (std::iter::from_fn(|| next(&mut audit)).collect_vec(), audit)
+        };
+        let (parsed, audits): (Vec<_>, Vec<_>) =
+            run.install(|| rayon::broadcast(work)).into_iter().unzip();
         let in_order = parsed
             .into_iter()
             .flatten()
@@ -188,6 +206,7 @@ impl<'a> Rows<'a> {
             run,
             blocks,
             census,
+            audit: audits.into_iter().flatten().reduce(Audit::join),
             names,
             renumbered,
             bytes: bytes.into_inner(),

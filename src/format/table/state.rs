@@ -5,12 +5,10 @@ use std::collections::HashSet;
 use itertools::Itertools;
 
 use super::column::{self, Column, Role, holds_values};
-use crate::format::text::{Cell, Line, bare, words};
+use crate::format::text::{Cell, Line, bare, is_null, words};
 use crate::{Error, Result};
 
 pub(super) const SETTLE: &str = "‹state_columns› says which columns give the state, or none";
-/// Columns beside the workers are tried in no more positions than this.
-const TRIED: usize = 64;
 
 /// A task in each of these columns, or a list of tasks in one.
 #[derive(Default)]
@@ -20,6 +18,8 @@ pub(super) struct StateColumns {
     counted: Vec<String>,
     /// Whether a list is written as `112`.
     is_glued: bool,
+    /// The mark between the tasks of a list such as `east-west`, which no task has in it.
+    joint: Option<char>,
     /// Whether only the cells suggest that this is the state. A row that disagrees has two readings.
     pub is_guess: bool,
 }
@@ -34,6 +34,9 @@ impl StateColumns {
             entries = match joined.clone().all(|word| word.parse::<u32>().is_ok()) {
                 _ if self.is_glued => cell.split_inclusive(|_| true).collect(),
                 true => joined.collect(),
+                false if self.joint.is_some() => {
+                    cell.split(self.joint.as_slice()).map(bare).collect()
+                }
                 false if w > 1 || holds_values(cell) => words(cell).collect(),
                 false => entries,
             };
@@ -64,6 +67,7 @@ pub(super) struct SeenTasks<'a> {
 pub(super) fn spell(cell: &str, named: bool) -> Option<String> {
     match Cell::of(cell) {
         Cell::Blank => Some("0".into()),
+        Cell::Missing if is_null(cell) => Some("0".into()),
         Cell::Whole(task) if task == 0 || !named => Some(task.to_string()),
         Cell::Text if named => Some(cell.into()),
         _ => None,
@@ -92,12 +96,29 @@ impl SeenTasks<'_> {
         let is_glued = |cell: &&str| {
             cell.len() == self.w && cell.bytes().all(|byte| byte.is_ascii_alphanumeric())
         };
+        let is_plain = self.w > 1
+            && cells
+                .iter()
+                .all(|cell| !cell.contains([',', ';', '|', ' ']));
+        let marks: HashSet<_> = self
+            .held
+            .iter()
+            .filter(|_| self.named)
+            .flat_map(|task| task.chars())
+            .collect();
+        let is_joint =
+            |c: &char| !c.is_alphanumeric() && !marks.contains(c) && (self.named || *c != '.');
         let mut state = StateColumns {
             columns: group.iter().map(|column| column.at).collect(),
             counted: match self.named {
                 true => group.iter().map(|column| column.label.into()).collect(),
                 false => (from..from + t).map(|task| task.to_string()).collect(),
             },
+            joint: cells
+                .iter()
+                .flat_map(|cell| cell.chars())
+                .find(is_joint)
+                .filter(|_| is_plain),
             ..StateColumns::default()
         };
         let mut states = self.states(&state);
@@ -123,27 +144,8 @@ impl SeenTasks<'_> {
 
     /// Every way in which `others` give the state. All of them must then agree in each row.
     pub fn find_states<'c>(&self, others: &[&'c Column<'c>]) -> Result<Vec<StateColumns>> {
-        let such_that = |test: &dyn Fn(&Column) -> bool| -> Vec<_> {
-            others
-                .iter()
-                .copied()
-                .filter(|column| test(column))
-                .collect()
-        };
-        let mut groups = column::by_stem(others);
-        groups.truncate(TRIED);
-        groups.push(such_that(&|column| column.is_state()));
-        groups.push(such_that(&|column| !column.is_index));
-        groups.push(such_that(&|column| {
-            column
-                .greatest()
-                .is_some_and(|most| most as usize <= self.w)
-        }));
-        let adjacent = others.windows(self.w).chain(others.chunks(1));
-        groups.extend(adjacent.take(TRIED).map(Vec::from));
-
         let (mut found, mut guess, mut taken) = (Vec::new(), None, HashSet::new());
-        for group in groups {
+        for group in column::groups(others, self.w) {
             let is_free = group.iter().all(|column| !taken.contains(&column.at));
             let Some((state, states)) = self.read(&group).filter(|_| is_free) else {
                 continue;
@@ -177,7 +179,8 @@ impl SeenTasks<'_> {
             found.push(state);
         }
         // What is called the state is passed over only if it numbers the rows or hardly varies.
-        let called = such_that(&|column| column.role == Role::State && !column.is_index);
+        let mut called = others.to_vec();
+        called.retain(|column| column.role == Role::State && !column.is_index);
         if found.is_empty() && 2 * column::distinct(&called) > self.rows.len().max(2) {
             found.push(self.state_in(&called)?);
         }

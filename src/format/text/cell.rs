@@ -65,6 +65,11 @@ impl Cell {
     }
 }
 
+/// Whether a cell is how JSON, SQL or R write a blank.
+pub(crate) fn is_null(cell: &str) -> bool {
+    matches!(bare(cell), "null" | "NULL" | "Null" | "NA" | "<NA>")
+}
+
 /// Without padding, quotes, a spreadsheet's `="3"`, or the brackets of a printed list.
 pub(crate) fn bare(text: &str) -> &str {
     const DRESS: &str = "\"'=`[](){}\u{1A}\u{200B}\u{FEFF}";

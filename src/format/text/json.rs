@@ -55,8 +55,9 @@ fn cell(value: &Value) -> String {
 }
 
 /// The rows of one object that holds a whole table, as pandas writes by default. Its values are the
-/// columns, unless the names are inside them, or there are no names and they outnumber their entries.
-fn unfold(mut table: Map<String, Value>) -> Option<Vec<Value>> {
+/// columns, unless a key is a row's, the names are inside them, or there are no names and they
+/// outnumber their entries.
+fn unfold(mut table: Map<String, Value>, is_row_key: &dyn Fn(&str) -> bool) -> Option<Vec<Value>> {
     let mut lines = Vec::new();
     for value in table.values_mut() {
         lines.push(match value.take() {
@@ -80,7 +81,9 @@ fn unfold(mut table: Map<String, Value>) -> Option<Vec<Value>> {
         )
     };
     let is_name = |key: &String| key.starts_with(char::is_alphabetic);
-    if !table.keys().any(is_name) && (table.len() > inner.len() || inner.iter().any(is_name)) {
+    if table.keys().any(|key| is_row_key(key))
+        || !table.keys().any(is_name) && (table.len() > inner.len() || inner.iter().any(is_name))
+    {
         return Some(
             table
                 .keys()
@@ -216,12 +219,12 @@ impl<R: Read> Json<R> {
     }
 
     /// Writes the next row, and says whether there may be more.
-    pub(super) fn advance(&mut self) -> Result<bool> {
+    pub(super) fn advance(&mut self, is_row_key: &dyn Fn(&str) -> bool) -> Result<bool> {
         let due = self.due;
         match due {
             Due::Start if self.eat(Some(b'['))? => {
                 self.due = Due::FirstElement;
-                return self.advance();
+                return self.advance(is_row_key);
             }
             Due::FirstElement | Due::Element if self.eat(Some(b']'))? => self.due = Due::End,
             Due::Element if !self.eat(Some(b','))? => {
@@ -243,7 +246,7 @@ impl<R: Read> Json<R> {
                             && table.values().any(is_nested)
                             && self.eat(None)? =>
                     {
-                        unfold(table).ok_or_else(|| Error::Input(UNEVEN.into()))?
+                        unfold(table, is_row_key).ok_or_else(|| Error::Input(UNEVEN.into()))?
                     }
                     row => vec![row],
                 };
@@ -258,7 +261,7 @@ const UNEVEN: &str = "this JSON object is not a table with the same entries in e
 
 impl<R: Read> Read for Json<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.lines.is_empty() && self.advance().map_err(io::Error::other)? {}
+        while self.lines.is_empty() && self.advance(&|_| false).map_err(io::Error::other)? {}
         self.lines.read(buffer)
     }
 }

@@ -9,7 +9,7 @@ use std::fmt;
 use std::io::{Cursor, Read};
 use std::path::Path;
 
-pub(crate) use cell::{Cell, bare, quoted, words};
+pub(crate) use cell::{Cell, bare, is_null, quoted, words};
 pub(crate) use decode::{Input, decode, unreadable};
 pub(crate) use json::{Json, is_json};
 pub(crate) use lines::{Chunk, Line};
@@ -58,6 +58,15 @@ pub(crate) struct Sample<'a> {
     pub is_json: bool,
 }
 
+/// What a kind of table has in its cells, which shows how a file is cut into them.
+pub(crate) struct Vocabulary<'a> {
+    /// Tests for a cell of a header and of a row, as it is written. They serve to find the delimiter.
+    pub is_name: &'a dyn Fn(&str) -> bool,
+    pub is_entry: &'a dyn Fn(&str) -> bool,
+    /// Whether a key shows that a JSON object has a value for each row, and not for each column.
+    pub is_row_key: &'a dyn Fn(&str) -> bool,
+}
+
 /// A file, handed out in chunks of whole lines.
 pub(crate) struct Text<'a> {
     /// `None` once it has ended.
@@ -70,11 +79,10 @@ pub(crate) struct Text<'a> {
 }
 
 impl<'a> Text<'a> {
-    /// The two tests, for a cell of a header and of a row, serve to find the delimiter.
     pub fn new(
         input: impl Read + Send + 'a,
         skip_lines: u64,
-        [is_name, is_entry]: [&dyn Fn(&str) -> bool; 2],
+        vocabulary: &Vocabulary,
         run: &Run,
     ) -> Result<Self> {
         let mut input = std::io::BufReader::new(decode(input)?);
@@ -98,7 +106,7 @@ impl<'a> Text<'a> {
             let rest = text.input.take().unwrap_or(Box::new(std::io::empty()));
             let start = Cursor::new(std::mem::take(&mut text.unread));
             let mut json = Json::new(start.chain(rest), text.longest);
-            while json.rows == 0 && json.advance()? {}
+            while json.rows == 0 && json.advance(vocabulary.is_row_key)? {}
             text.next = Place {
                 is_json: true,
                 number: json.keys.is_none().into(),
@@ -132,7 +140,7 @@ impl<'a> Text<'a> {
                 )));
             }
             run.proceed()?;
-            text.delimiter = lines::delimiter(&start, is_name, is_entry);
+            text.delimiter = lines::delimiter(&start, vocabulary.is_name, vocabulary.is_entry);
         }
         run.proceed().map(|()| text)
     }
@@ -270,34 +278,4 @@ pub(crate) fn read_file<T>(
         Error::Io { source, .. } => Error::io("read", path)(source),
         error => error,
     })
-}
-
-/// Hands `visit` the bare cells of every line that is not blank or a comment.
-pub(crate) fn each_line(
-    path: &Path,
-    skip_lines: u64,
-    is_entry: &dyn Fn(&str) -> bool,
-    run: &Run,
-    visit: &mut dyn FnMut(Place, &[&str]) -> Result<()>,
-) -> Result<()> {
-    let is_entry = |cell: &str| is_entry(bare(cell));
-    let note = read_file(path, ": ", run, |input| {
-        let mut text = Text::new(input, skip_lines, [&|_| false, &is_entry], run)?;
-        let (is_json, mut comments) = (text.next.is_json, LeftOut::default());
-        while let Some(chunk) = text.next_chunk()? {
-            chunk.each(|line| {
-                let (number, cells) = (line.number, line.cells.iter().map(|cell| bare(cell)));
-                if line.is_comment || !is_json && line.filled().next().is_none() {
-                    comments.add(number);
-                    return Ok(());
-                }
-                visit(Place { is_json, number }, &cells.collect::<Vec<_>>())
-            })?;
-        }
-        Ok(comments.note("a comment or an empty row", is_json))
-    })?;
-    if let Some(note) = note {
-        run.progress.note(&format!("{}: {note}", Input::name(path)));
-    }
-    Ok(())
 }
