@@ -18,7 +18,7 @@ fn replay(target: &str, refused: &[&str], accepts: impl Fn(&[u8]) -> bool) {
 
 #[test]
 fn a_table_is_refused_or_reads_back_from_its_export() {
-    let refused = ["greatest-task-from-zero", "idle", "wild-task"];
+    let refused = ["greatest-task-from-zero", "wild-task"];
     replay("table", &refused, wta_verify::commands::fuzz_table);
     replay(
         "owners",
