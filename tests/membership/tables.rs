@@ -87,6 +87,7 @@ fn a_line_that_is_no_row_is_an_error_that_names_it() {
             "a b,a,b,a\na,a,a,a,a\nb,b,b,b\n",
             "line 2: a is twice among the live backends",
         ),
+        ("live,s1,s2,s3\n", "there is no row"),
         ("a b,a,b,a\nc,a,a,a\n", "line 2: `c` is none of --backends"),
         ("a b,a,b,a\n,a,a,a\n", "line 2: it lists no live backend"),
         ("a b,a,b,a\na,a,a,a\nb,b,b,b\n#N/A,a,a,a\n", "line 4"),

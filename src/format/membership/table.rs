@@ -132,6 +132,11 @@ impl OwnersReader<'_> {
     /// Refuses a table that lacks a state, or that may have its states or more owners elsewhere.
     fn finish(&self) -> Result<(), String> {
         let fleet = self.cells.lexicon.fleet;
+        if self.layout.is_none() {
+            return Err(
+                "there is no row, since no line below the titles has any of ‹backends›".into(),
+            );
+        }
         if let Some(rank) = self.seen.zeroes().next() {
             let live = fleet.state(rank as u64).live;
             let names = live.iter().map(|&backend| fleet.name(backend)).join(" ");

@@ -15,6 +15,10 @@ use crate::format::text::{Cell, bare};
 const MOST: f64 = 0.75;
 /// No spelling of states counts up for so many rows, except for states of one task.
 const ROW_NUMBERS: u32 = 16;
+/// After so many cells in a row that are no state, a cut is tried on every `RETRIED`th until one is.
+/// It has disagreed by then, so this can pass no wrong row. The letters of every cell are still read.
+const MISSES: u64 = 64;
+const RETRIED: u64 = 16;
 /// Columns that are not side by side are tried in no more groups than this.
 const SCATTERED: usize = 32;
 
@@ -81,6 +85,7 @@ struct Group {
     names: Vec<Token>,
     /// For each cut and form.
     tallies: Vec<[Tally; Form::ALL.len()]>,
+    misses: [u64; Cut::ALL.len()],
     letters: Sketch,
     /// The number in the last cell, and for how many rows it has counted up.
     counting: (u32, u32),
@@ -136,6 +141,7 @@ impl Audit {
                     false => Vec::new(),
                 },
                 tallies: vec![Default::default(); if columns.len() == 1 { 3 } else { 1 }],
+                misses: Default::default(),
                 letters: Sketch::default(),
                 counting: (0, 0),
                 skipped: None,
@@ -184,7 +190,12 @@ impl Audit {
                 }
                 group.letters.add(letters(first));
             }
-            for (tallies, cut) in group.tallies.iter_mut().zip(Cut::ALL) {
+            for (at, tallies) in group.tallies.iter_mut().enumerate() {
+                let (cut, misses) = (Cut::ALL[at], &mut group.misses[at]);
+                *misses += 1;
+                if *misses > MISSES && !misses.is_multiple_of(RETRIED) {
+                    continue;
+                }
                 if is_one {
                     cut.apply(first, &self.in_word, width, tokens);
                 } else {
@@ -194,6 +205,7 @@ impl Audit {
                 for (tally, form) in tallies.iter_mut().zip(Form::ALL) {
                     let fits = form.apply(tokens, &group.names, width, tasks).is_some()
                         && (self.may_be_short || tasks.len() == width);
+                    *misses *= u64::from(!fits);
                     if !fits || tally.add(tasks, width) != state {
                         tally.differs.get_or_insert(number);
                     }
