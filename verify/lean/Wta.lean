@@ -1,1 +1,1 @@
-import Wta.Statement
+import Wta.Everything
