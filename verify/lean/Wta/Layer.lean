@@ -37,6 +37,7 @@ def source (partner : Nat → Nat) (row : Row) (place : Nat) : Nat :=
   let upper := max place (partner place)
   if !(row lower).isSome && (row upper).isSome then partner place else place
 
+/-- A layer only rearranges the row. -/
 theorem layer_eq_source (place : Nat) : layer partner row place = row (source partner row place) := by
   unfold layer source
   cases _ : row place <;> cases _ : row (partner place) <;> grind

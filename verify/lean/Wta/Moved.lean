@@ -3,8 +3,10 @@ import Wta.Statement
 /-! # Counting the workers that move -/
 namespace Wta
 
+/-- Only workers that both assignments have are counted. -/
 @[simp] theorem moved_nil_left (q : List Nat) : moved [] q = 0 := rfl
 
+/-- The same on the other side. -/
 @[simp] theorem moved_nil_right (p : List Nat) : moved p [] = 0 := by simp [moved]
 
 /-- The first worker counts if its task differs. -/
@@ -12,6 +14,7 @@ theorem moved_cons (a b : Nat) (p q : List Nat) :
     moved (a :: p) (b :: q) = moved p q + if a = b then 0 else 1 := by
   simp [moved, List.countP_cons]
 
+/-- Nobody moves if nothing changes. -/
 @[simp] theorem moved_self (p : List Nat) : moved p p = 0 := by
   induction p <;> simp [moved_cons, *]
 
@@ -56,6 +59,7 @@ def Extends (k : Nat) (p q : List Nat) : Prop :=
   q.length = p.length + 1 ∧
   ∃ movers : List Nat, movers.length ≤ k ∧ ∀ i < p.length, i ∉ movers → p[i]? = q[i]?
 
+/-- Only the movers of an extension count. -/
 theorem Extends.moved_le {k : Nat} {p q : List Nat} (h : Extends k p q) : moved p q ≤ k :=
   have ⟨_, movers, few, agree⟩ := h
   Nat.le_trans (moved_le_of_agree movers agree) few

@@ -158,6 +158,7 @@ theorem Feasible.more_workers (h : Feasible w t k) : Feasible (w + 1) t (k + 1) 
     simp only [moved_cons]
     split <;> omega
 
+/-- The four rules together. -/
 theorem rules : Rules := fun w t _ =>
   ⟨feasible_sorted w t, .fewer_tasks, .fewer_workers, .more_workers⟩
 

@@ -48,7 +48,8 @@ theorem play_without (rounds : List Round) (workers elements : List Nat) (x : Na
         refine Close.round (x := x) ?_ fun i _ => congrFun mates i
         exact ourRest ▸ theirRest ▸ (ih ..).1
       | freed y _ mates ourRest theirRest =>
-        obtain ⟨movers, few, agree⟩ := (ih (unmatched f g workers (without x elements)) (unmatched g f elements workers) y).2
+        obtain ⟨movers, few, agree⟩ :=
+          (ih (unmatched f g workers (without x elements)) (unmatched g f elements workers) y).2
         refine ⟨y :: movers, Nat.succ_le_succ few, fun i stays => ?_⟩
         rw [play, play, mates i (ne_of_not_mem_cons stays), ourRest, theirRest, agree i stays]
       | replaced y _ _ _ _ mates ourRest theirRest =>
@@ -60,7 +61,8 @@ theorem play_without (rounds : List Round) (workers elements : List Nat) (x : Na
         refine ⟨movers, Nat.le_succ_of_le few, fun i stays => ?_⟩
         rw [play, play, mates, ourRest, theirRest, agree i stays]
       | freed y mates _ ourRest theirRest =>
-        obtain ⟨movers, few, agree⟩ := (ih (unmatched f g workers elements) (unmatched g f elements (without x workers)) y).1
+        obtain ⟨movers, few, agree⟩ :=
+          (ih (unmatched f g workers elements) (unmatched g f elements (without x workers)) y).1
         refine ⟨movers, Nat.le_succ_of_le few, fun i stays => ?_⟩
         rw [play, play, mates i (ne_of_not_mem_cons stays), ourRest, theirRest, agree i (not_mem_of_not_mem_cons stays)]
       | replaced _ next _ _ mates _ ourRest theirRest =>

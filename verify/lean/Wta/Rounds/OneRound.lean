@@ -14,6 +14,7 @@ variable {f g : Nat → Nat} {ours theirs : List Nat} {x y bin : Nat}
 /-- The items other than `x`. -/
 def without (x : Nat) (items : List Nat) : List Nat := items.filter (· ≠ x)
 
+/-- `without` drops every copy of `x`, and nothing else. -/
 theorem mem_without : y ∈ without x ours ↔ y ∈ ours ∧ y ≠ x := by simp [without]
 
 /-- What it means to be the least item of a bin. -/

@@ -68,8 +68,8 @@ def RoundsOnSets : Prop := ∀ rounds w t s u, IsState w t s → IsState w t u �
   changed (assignSet rounds w s) (assignSet rounds w u) ≤ 2 * rounds.length
 
 /-- One task of a multiset is replaced. -/
-def RoundsOnMultisets : Prop := ∀ rounds w t size s u, size ≤ w → IsState size t s → IsState size t u → Adjacent s u →
-  changed (assignMultiset rounds w t s) (assignMultiset rounds w t u) ≤ 2 * rounds.length
+def RoundsOnMultisets : Prop := ∀ rounds w t size s u, size ≤ w → IsState size t s → IsState size t u →
+  Adjacent s u → changed (assignMultiset rounds w t s) (assignMultiset rounds w t u) ≤ 2 * rounds.length
 
 /-- A task is added, or, read backwards, removed. The worker that joins is counted too. -/
 def RoundsOnGrowth : Prop := ∀ rounds w t size task s u, size < w → IsState size t s → IsState (size + 1) t u →
