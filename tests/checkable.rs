@@ -19,7 +19,7 @@ fn a_run_past_a_limit_of_the_checker_is_refused_unless_it_signs_nothing() {
         (table, "entries"),
         (&format!("{table} --shard 1/2"), "entries"),
         (&format!("distortion {table}"), "entries"),
-        ("cliques --w 2 --t 32768 --exec false", "entries"),
+        ("cliques --w 2 --t 32769 --exec false", "entries"),
         (
             "--w 5200 --t 5201 --domain sets --algo sorted",
             "histograms",
