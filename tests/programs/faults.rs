@@ -128,8 +128,8 @@ fn the_state_at_fault_is_found_behind_buffered_output() {
         ("--threads 1", "continue", "too few lines: it ended"),
         ("--exec-timeout 0.5", "sleep 100", "silent for 0.5 s"),
     ] {
-        let ran = Scratch::new().exec(&format!("--w 3 --t 7 {flags}"), &buffered("2 4 6", deed));
-        let ran = ran.exits(2).says(message).says("on the state [2, 4, 6]");
+        let ran = Scratch::new().exec(&format!("--w 3 --t 7 {flags}"), &buffered("2 4 7", deed));
+        let ran = ran.exits(2).says(message).says("on the state [2, 4, 7]");
         assert!(!ran.stderr.contains("[1, 1, 1]"), "{}", ran.stderr);
     }
 }
@@ -138,7 +138,7 @@ fn the_state_at_fault_is_found_behind_buffered_output() {
 fn the_state_on_which_a_load_balancer_dies_is_found() {
     if has_python() {
         let program = repository("tests/fixtures/inputs/dies.py");
-        let command = format!("python3 '{}'", program.display());
+        let command = format!("PYTHONUNBUFFERED= python3 '{}'", program.display());
         let ran = Scratch::new().exec("membership --slots 12 --backends a,b,c,d", &command);
         ran.exits(2).says("on the state [b, d]");
     }
