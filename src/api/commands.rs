@@ -36,6 +36,14 @@ use std::path::Path;
 use crate::optimum::exchange::Judged;
 use crate::{Result, certificate, format};
 
+/// A construction's name and parameters.
+pub type Algo = crate::function::Algo;
+/// How to read a table.
+pub type Hints = format::table::Hints;
+/// How `balls-to-bins` gets its rounds.
+pub type Plan = crate::function::Plan;
+/// A secret key.
+pub type Signer = certificate::Signer;
 /// Where a certificate goes, and who signs it.
 pub type Signing = certificate::Signing;
 

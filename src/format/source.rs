@@ -11,7 +11,9 @@ use crate::{Assigned, Construction, Problem, Result};
 /// A function as a user names it, before anything is built, read or started. A table shows its own size.
 #[derive(Clone)]
 pub enum Source<'a, Size = Problem> {
+    /// A built-in construction.
     Algo(Algo, Size),
+    /// A file, and how to read it.
     Table(PathBuf, Hints),
     /// A program, or a function of the caller's.
     Outside(Arc<dyn Ask + 'a>, Size),

@@ -136,3 +136,60 @@ fn the_build_stops_on_a_system_that_is_not_unix() {
             .contains("error")
     );
 }
+
+#[test]
+fn shared_flags_work_before_the_command() {
+    let scratch = Scratch::new();
+    let membership = "membership --slots 4 --backends 3 --algo sorted";
+    // A value may be the name of a command.
+    for (before, file) in [
+        ("-q --out check", "check"),
+        ("-qo a", "a"),
+        ("-qob", "b"),
+        ("--out=c --threads 1 --quiet", "c"),
+    ] {
+        let ran = scratch.run(&format!("{before} {membership}")).exits(0);
+        assert!(
+            ran.stdout.is_empty() && scratch.path(file).is_file(),
+            "{ran:?}"
+        );
+    }
+    assert_eq!(
+        scratch.run("--json check a").json(),
+        scratch.run("check a --json").json()
+    );
+    assert_eq!(
+        scratch.run("-q check a").stdout,
+        scratch.run("check a --quiet").stdout
+    );
+    let ran = scratch.run(
+        "--json --no-certificate --shard 1/2 --time-limit 60 verify --w 3 --t 4 --algo sorted",
+    );
+    assert_eq!(ran.exits(0).json()["verdict"], "part");
+    scratch.run("--key my.key keygen").exits(0);
+    assert!(scratch.path("my.pub").is_file());
+    scratch
+        .run(&format!("--memory 1 {membership}"))
+        .exits(2)
+        .says("--memory");
+}
+
+#[test]
+fn a_flag_before_a_command_that_does_not_take_it_is_refused() {
+    for (words, fault) in [
+        (
+            "--shard 1/2 membership --slots 4 --backends 3 --algo sorted",
+            "`membership` does not take --shard",
+        ),
+        (
+            "--json export --w 2 --t 2 --algo sorted",
+            "`export` does not take --json",
+        ),
+        ("-q man", "`man` does not take --quiet"),
+        ("--max-cost 1 keygen", "keygen"),
+        ("--threads 1 claims --threads 2", "multiple times"),
+    ] {
+        let ran = Scratch::new().run(words).exits(2).says(fault);
+        assert!(ran.stdout.is_empty(), "{ran:?}");
+    }
+}
