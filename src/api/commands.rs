@@ -12,7 +12,7 @@ pub use crate::certificate::distortion::measure as distortion;
 pub use crate::certificate::key::keygen;
 pub use crate::certificate::merge::{Merged, merge};
 pub use crate::certificate::optimum::export::Subject;
-pub use crate::certificate::optimum::{Evidence, Request, admit as admit_optimum, optimum};
+pub use crate::certificate::optimum::{Evidence, Request, admit as admit_optimum};
 pub use crate::certificate::pass::{Cuts, Pass};
 pub use crate::certificate::sweep::{estimate as estimate_sweep, verify};
 pub use crate::claims::{Agenda, Range};
@@ -26,7 +26,7 @@ pub use crate::function::AlgoName;
 pub use crate::membership::Question;
 pub use crate::problem::backends::Backends;
 pub use crate::report::{
-    Assignment, Balanced, Claimed, Compared, CutShort, Formula, Remark, Reported,
+    Assignment, Balanced, Bounded, Claimed, Compared, CutShort, Formula, Remark, Reported,
 };
 pub use crate::run::{Observer, Run};
 pub use crate::setting::Spelling;
@@ -34,6 +34,7 @@ pub use crate::setting::Spelling;
 use std::path::Path;
 
 use crate::optimum::exchange::Judged;
+use crate::problem::backends::Fleet;
 use crate::{Result, certificate, format};
 
 /// A construction's name and parameters.
@@ -46,6 +47,25 @@ pub type Plan = crate::function::Plan;
 pub type Signer = certificate::Signer;
 /// Where a certificate goes, and who signs it.
 pub type Signing = certificate::Signing;
+
+impl<'a> Question<'a> {
+    /// With no bounds, and the backends in any order.
+    pub fn new(
+        source: Source<'a, ()>,
+        slots: u32,
+        backends: Backends,
+        weights: Option<Vec<u32>>,
+        min_live: u32,
+    ) -> Result<Self> {
+        Ok(Self {
+            fleet: Fleet::new(slots, backends, weights, min_live)?,
+            source,
+            max_excess: None,
+            max_imbalance: None,
+            ordered: false,
+        })
+    }
+}
 
 /// Checks every set of live backends, and signs the result.
 pub fn membership<'a>(
@@ -84,6 +104,16 @@ pub fn compare(survey: &Survey, run: &Run) -> Result<Compared> {
         comparison,
         program,
     })
+}
+
+/// Finds or imports the evidence, and signs what it proves.
+pub fn optimum(request: &Request, run: &Run) -> Judged<Bounded> {
+    let cost = match request.evidence {
+        Evidence::Search { cost, .. } => cost,
+        Evidence::Model(_, cost) | Evidence::Proof(_, cost, _) => Some(cost),
+    };
+    let judged = certificate::optimum::optimum(request, run)?;
+    Ok(judged.map(|optimum| Bounded { optimum, cost }))
 }
 
 /// Writes a formula to `cnf`, and a certificate's proof where `subject` says.

@@ -24,6 +24,7 @@ pub enum Goal {
 
 /// The result of a search, with the fields of its certificate.
 #[derive(Serialize)]
+#[must_use]
 pub struct Cliques {
     pub function: Description,
     #[serde(flatten)]

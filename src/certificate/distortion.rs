@@ -13,6 +13,7 @@ use crate::run::Run;
 
 /// The fields of the certificate, and what a report needs beside them.
 #[derive(Serialize)]
+#[must_use]
 pub struct Distorted {
     pub function: Description,
     #[serde(flatten)]

@@ -22,8 +22,11 @@ use crate::sweep::Findings;
 use crate::{Construction, Error, Problem, Report, Result};
 
 /// What a set of parts comes to.
+#[must_use]
 pub enum Merged {
+    /// A whole sweep.
     Sweep((Report, Ending)),
+    /// A whole search for cliques.
     Cliques((Cliques, Ending)),
     /// Bounds on the least cost.
     Optimum(super::optimum::Optimum),

@@ -8,7 +8,7 @@ use super::flags::resources::Resources;
 use super::flags::signing::SigningArgs;
 use super::output::Output;
 use crate::certificate::merge::Gaps;
-use crate::commands::{Merged, merge};
+use crate::commands::{Bounded, Merged, merge};
 use crate::{Error, Result, Verdict};
 
 /// Join the parts of a sharded run into the certificate that one run would write
@@ -46,7 +46,10 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
     )? {
         Merged::Sweep(ended) => args.output.report(&ended),
         Merged::Cliques(ended) => args.output.report(&ended),
-        Merged::Optimum(optimum) => args.output.report(&optimum),
+        Merged::Optimum(optimum) => args.output.report(&Bounded {
+            optimum,
+            cost: None,
+        }),
         Merged::Refused(gaps) => {
             args.output.emit(&gaps, |_| Ok(()))?;
             Err(Error::Input(complaint(&gaps)))

@@ -27,10 +27,12 @@ pub struct Question<'a> {
     pub(crate) fleet: Fleet,
     /// A construction is applied to exact quotas.
     pub(crate) source: Source<'a, ()>,
-    pub(crate) max_excess: Option<u32>,
-    pub(crate) max_imbalance: Option<u32>,
+    /// The bound on the excess.
+    pub max_excess: Option<u32>,
+    /// The bound on the imbalance.
+    pub max_imbalance: Option<u32>,
     /// Whether the answer may depend on the order of the backends.
-    pub(crate) ordered: bool,
+    pub ordered: bool,
 }
 
 impl Question<'_> {

@@ -24,7 +24,7 @@ pub use claims::Claimed;
 pub use compare::Compared;
 pub use cut_short::CutShort;
 pub use membership::Balanced;
-pub use optimum::Formula;
+pub use optimum::{Bounded, Formula};
 
 use crate::{Result, Verdict};
 

@@ -17,33 +17,55 @@ use crate::optimum::exchange::Rejected;
 use crate::setting::Spelling::Flags;
 use crate::{Domain, Verdict};
 
-impl Reported for Optimum {
+/// Bounds on the least cost.
+#[must_use]
+pub struct Bounded {
+    pub(crate) optimum: Optimum,
+    /// The cost that was asked about.
+    pub(crate) cost: Option<u32>,
+}
+
+impl Bounded {
+    /// That cost, if it is still open. A finished shard was not meant to decide it.
+    fn undecided(&self) -> Option<u32> {
+        let Optimum {
+            answer, verdict, ..
+        } = self.optimum;
+        self.cost
+            .filter(|_| answer.is_none() && verdict != Verdict::Part)
+    }
+}
+
+impl Reported for Bounded {
     fn verdict(&self) -> Verdict {
-        self.verdict
+        self.optimum.verdict
     }
 
     fn fields(&self) -> impl Serialize {
-        let mut json = json!(self);
-        json["certificate"] = json!(self.written.as_deref().map(Path::to_string_lossy));
+        let mut json = json!(self.optimum);
+        if let Some(cost) = self.undecided() {
+            json["undecided_cost"] = json!(cost);
+        }
+        json["certificate"] = json!(self.optimum.written.as_deref().map(Path::to_string_lossy));
         json
     }
 
     fn describe(&self, text: &mut String) -> fmt::Result {
-        let (verdict, written) = (self.verdict, self.written.as_deref());
+        let (verdict, written) = (self.optimum.verdict, self.optimum.written.as_deref());
         write!(text, "{} ", headline(verdict))?;
-        match self.shard {
-            None => bounds(text, &self.fields)?,
+        match self.optimum.shard {
+            None => bounds(text, &self.optimum.fields)?,
             Some(shard) if verdict == Verdict::Part => {
                 writeln!(text, "shard {shard} has done its share")?
             }
             Some(shard) => writeln!(text, "shard {shard} has not done its share")?,
         }
-        let advice = if self.shard.is_some() {
+        let advice = if self.optimum.shard.is_some() {
             "so there is no part"
         } else {
             "but these bounds are proved"
         };
-        match (self.answer, self.end) {
+        match (self.optimum.answer, self.optimum.end) {
             (Some((cost, true)), _) => writeln!(text, "\ncost {cost} suffices")?,
             (Some((cost, false)), _) => writeln!(text, "\ncost {cost} does not suffice")?,
             (None, End::Stopped) => writeln!(text, "\nthe search was stopped, {advice}")?,
@@ -53,7 +75,15 @@ impl Reported for Optimum {
             )?,
             (None, End::Finished) => {}
         }
-        match (written, self.shard) {
+        if let Some(cost) = self.undecided() {
+            let gap = if self.optimum.end == End::Finished {
+                "\n"
+            } else {
+                ""
+            };
+            writeln!(text, "{gap}cost {cost} is undecided")?;
+        }
+        match (written, self.optimum.shard) {
             (Some(path), None) => writeln!(text, "\ncertificate: {}", shown(path)),
             (Some(path), Some(_)) => writeln!(
                 text,

@@ -1,8 +1,8 @@
 //! A Rust caller gets the text and the JSON that the command prints.
 
 use wta_verify::commands::{
-    self, Agenda, Algo, Cuts, Evidence, Goal, Hints, Pass, Range, Remark, Reported, Request, Run,
-    Signing, Source, Survey, Tasks,
+    self, Agenda, Algo, Backends, Cuts, Evidence, Goal, Hints, Pass, Question, Range, Remark,
+    Reported, Request, Run, Signing, Source, Survey, Tasks,
 };
 use wta_verify::{Domain, Membership, Problem, Verifier};
 
@@ -49,6 +49,14 @@ fn one_call_gives_what_each_command_prints() -> wta_verify::Result<()> {
     assert_prints(
         &format!("assign {function} --tasks 5,1,2"),
         &commands::assign(&pass.source, |_| Ok(vec![5, 1, 2]), run)?,
+    );
+
+    let names = Backends::Named(["a", "b", "c"].map(String::from).into());
+    let mut question = Question::new(Source::Algo(Algo::Sorted, ()), 7, names, None, 1)?;
+    question.max_excess = Some(0);
+    assert_prints(
+        "membership --slots 7 --backends a,b,c --algo sorted --max-excess 0 --no-certificate",
+        &commands::membership(&question, &unsigned(), run)?,
     );
 
     let request = Request {
@@ -132,4 +140,23 @@ fn the_public_reports_display_as_the_command_prints_their_tables() -> wta_verify
     let ran = scratch.run(&format!("membership --table first.csv {flags}"));
     assert_eq!(report.to_string(), ran.exits(1).stdout);
     Ok(())
+}
+
+#[test]
+fn optimum_names_the_cost_that_it_left_undecided() {
+    let scratch = Scratch::new();
+    let stopped = "optimum --w 9 --t 9 --cost 3 --time-limit 0 --no-certificate";
+    scratch
+        .run(stopped)
+        .exits(3)
+        .says("was stopped")
+        .says("cost 3 is undecided");
+    assert_eq!(
+        scratch.run(&format!("{stopped} --json")).json()["undecided_cost"],
+        3
+    );
+    let decided = scratch
+        .run("optimum --w 9 --t 9 --cost 8 --no-certificate")
+        .says("cost 8 suffices");
+    assert!(!decided.stdout.contains("undecided"));
 }
