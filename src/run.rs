@@ -39,9 +39,11 @@ impl Kernel {
 pub trait Observer: Send + Sync {
     /// A phase starts at `done` of `total` `unit`s.
     fn begin(&self, _unit: &str, _done: u64, _total: u64) {}
+    /// `by` more units are done.
     fn advance(&self, _by: u64) {}
     /// Replaces the remark beside the count.
     fn remark(&self, _text: &str) {}
+    /// The phase is over.
     fn end(&self) {}
     /// Something that the user should know, such as what was assumed about an input.
     fn note(&self, _text: &str) {}
@@ -56,9 +58,13 @@ impl Observer for Unobserved {}
 pub struct Run {
     pool: Arc<rayon::ThreadPool>,
     memory: u64,
+    /// The vector instructions to use.
     pub kernel: Kernel,
+    /// When to stop.
     pub deadline: Option<Instant>,
+    /// Set this to stop the run.
     pub interrupted: Arc<AtomicBool>,
+    /// Who is told of progress and notes.
     pub progress: Arc<dyn Observer>,
 }
 
@@ -107,6 +113,7 @@ impl Run {
         }
     }
 
+    /// How many threads the run has.
     pub fn threads(&self) -> usize {
         self.pool.current_num_threads()
     }

@@ -106,7 +106,8 @@ fn the_certificate_is_the_one_that_the_program_writes() {
     let verifier = Verifier::new()
         .max_cost(3)
         .certificate(scratch.path("rust/mine.json"), scratch.path("my.key"));
-    verifier.verify(problem(3, 5), <[u32]>::to_vec).unwrap();
+    let report = verifier.verify(problem(3, 5), <[u32]>::to_vec).unwrap();
+    assert_eq!(report.verdict, Verdict::Holds);
     assert_eq!(scratch.read("rust/mine.json"), scratch.read("program.json"));
     scratch.run("check rust --trust my.pub").exits(0);
 }

@@ -116,8 +116,9 @@ fn a_closure_gets_a_certificate() {
     let scratch = Scratch::new();
     scratch.run("keygen --out ci.key").exits(0);
     let verifier = Verifier::new().certificate(scratch.path("mine.json"), scratch.path("ci.key"));
-    verifier
+    let report = verifier
         .membership(&Membership::new(6, 3).ordered(), modulo(6))
         .unwrap();
+    assert_eq!(report.verdict, Verdict::Holds);
     scratch.run("check mine.json --trust ci.pub").exits(0);
 }
