@@ -35,6 +35,7 @@ fn the_usual_layouts_are_read_alike() {
         "|    | live | 0 | 1 | 2 |\n|---:|:--|:--|:--|:--|\n| 0 | ['a', 'b'] | a | b | a |\n| 1 | ['a'] | a | a | a |\n| 2 | ['b'] | b | b | b |\n",
         "s2,s1,s3,live\nb,a,a,a b\na,a,a,a\nb,b,b,b\n",
         "a,b,a,a b\na,a,a,a\nb,b,b,b\n",
+        "live,s1,s2,s3,why\na b,a,b,a,all are up\na,a,a,a,b is down\nb,b,b,b,a is down\n",
         "owners,live\na b a,a b\na a a,a\nb b b,b\n",
         "live,down,key,s1,s2,s3,note\na b,,a-b,a,b,a,ok\na,b,a,a,a,a,\nb,a,b,b,b,b,b alone\n",
         r#"{"live":{"0":"a b","1":"a","2":"b"},"owners":{"0":"a b a","1":"a a a","2":"b b b"}}"#,

@@ -9,7 +9,7 @@ use super::cells::Cells;
 use crate::error::printable;
 use crate::format::table::column::{self, Column, Role};
 use crate::format::table::sheet::Sheet;
-use crate::format::text::bare;
+use crate::format::text::{Cell, bare};
 
 /// What the live backends are called. Most tables could have another use for the second words.
 const LIVE: [&str; 2] = [
@@ -58,28 +58,21 @@ pub(super) struct Layout {
 fn owners_among(groups: &[&Vec<&Column>], cells: &Cells) -> Option<Vec<usize>> {
     let slots = cells.lexicon.fleet.slots as usize;
     let is_data = |column: &Column| column.role != Role::Index && !is_down(column);
-    let mostly = |column: &Column, test: &dyn Fn(&str) -> bool| {
-        2 * column.cells.iter().filter(|cell| test(cell)).count() > column.cells.len()
+    // A comment may name a backend too, but has other words beside it.
+    let is_owners = |cell: &&&str| {
+        let is_owner = |word: &&str| cells.backend(word).is_some() || Cell::of(word) != Cell::Text;
+        let words = cells.split(cell);
+        words.len() == slots && words.iter().all(is_owner) && cells.count(cell) > 0
     };
-    let has_backends = |column: &&Column| mostly(column, &|cell| cells.count(cell) > 0);
     let fits = |group: &&&Vec<&Column>| match group[..] {
-        [one] => {
-            is_data(one)
-                && has_backends(&one)
-                && mostly(one, &|cell| cells.split(cell).len() == slots)
-        }
+        [one] => is_data(one) && 2 * one.cells.iter().filter(is_owners).count() > one.cells.len(),
         _ => group.len() == slots && group[0].role != Role::Index,
     };
     let mut rest = groups.iter().copied().flatten().copied().collect_vec();
     rest.retain(|column| is_data(column));
     rest.sort_by_key(|column| column.at);
-    if rest.len() > slots {
-        rest.retain(has_backends);
-    }
     let group = groups.iter().filter(fits).at_most_one().ok()?;
-    // The rest of a numbered group is never left out, whatever it holds.
-    let is_cut = groups.iter().any(|group| group.len() > slots);
-    let rest = (rest.len() == slots && !is_cut).then_some(&rest);
+    let rest = (rest.len() == slots).then_some(&rest);
     group.copied().or(rest).map(|group| column::places(group))
 }
 
