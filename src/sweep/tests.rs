@@ -80,7 +80,10 @@ fn random_function(problem: Problem, random: &mut fastrand::Rng, run: &Run) -> F
         0 => Construction::sorted(problem),
         1 => Construction::random_permutation(problem, seed),
         2 | 3 => Construction::balls_to_bins(problem, seed, random.u32(1..=2)),
-        4 => Construction::disperser(problem).or_else(|_| Construction::sorted(problem)),
+        4 => match Construction::disperser(problem) {
+            Err(Error::Limit(_)) => Construction::sorted(problem),
+            built => built,
+        },
         5 => Construction::greedy(problem, seed),
         6 => {
             let choices = [1, 1, 2, 3, problem.w(), 2 * problem.w(), u32::MAX];
@@ -110,6 +113,19 @@ fn run_on(kernel: Kernel, threads: usize, memory: u64) -> Run {
     run
 }
 
+/// Asked apart from the code under test, so that a fault there cannot pass for a missing feature.
+fn processor_has(kernel: Kernel) -> bool {
+    let level = fearless_simd::Level::new();
+    match (kernel, level) {
+        (Kernel::Portable, _) => true,
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        (Kernel::Avx2, level) => level.as_avx2().is_some(),
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        (Kernel::Avx512, level) => level.as_avx512().is_some(),
+        _ => false,
+    }
+}
+
 #[test]
 fn every_kernel_matches_the_naive_definition() {
     let mut random = fastrand::Rng::with_seed(2022);
@@ -128,7 +144,8 @@ fn every_kernel_matches_the_naive_definition() {
         large += u32::from(expected.3.as_ref().is_some_and(|pair| pair.cost() >= 8));
         let mut sweeps: Vec<Sweep> = runs
             .iter()
-            .filter_map(|run| Sweep::new(&function, run).ok())
+            .filter(|run| processor_has(run.kernel))
+            .map(|run| Sweep::new(&function, run).unwrap())
             .collect();
         sweeps.push(Sweep {
             vectorised: None,
@@ -155,21 +172,17 @@ fn every_kernel_matches_the_naive_definition() {
             );
         }
     }
-    // Past the test harness's capture, so that a skipped kernel is never silent.
-    for kernel in ["avx512", "avx2", "portable", "scalar"] {
-        let outcome = ran
-            .get(kernel)
-            .map_or("SKIPPED, this processor lacks it".to_owned(), |cases| {
-                format!("ran {cases} cases")
-            });
-        std::io::stderr()
-            .write_all(format!("kernel {kernel}: {outcome}\n").as_bytes())
-            .unwrap();
+    for kernel in runs.map(|run| run.kernel) {
+        let (name, cases) = (kernel.name(), ran.get(kernel.name()).copied().unwrap_or(0));
+        if processor_has(kernel) {
+            assert!(cases > 300, "{name} ran {cases} cases");
+        } else {
+            // Past the test harness's capture, so that a skipped kernel is never silent.
+            let notice = format!("SKIPPED: this processor lacks the {name} kernel\n");
+            std::io::stderr().write_all(notice.as_bytes()).unwrap();
+        }
     }
-    assert!(
-        ran["portable"] > 300 && failing > 20 && large > 20,
-        "{ran:?} {failing} {large}"
-    );
+    assert!(failing > 20 && large > 20, "{failing} {large}");
 }
 
 fn sorted_findings() -> (Problem, Findings) {
