@@ -20,7 +20,9 @@ def checker(*arguments: object, status: int = 0) -> Timed:
 
 
 def certify(w: int, t: int, *flags: object) -> dict[str, object]:
-    result: dict[str, object] = json.loads(timed([program(), "--w", w, "--t", t, *flags, "--out", "c.json", "--json"]).stdout)
+    result: dict[str, object] = json.loads(
+        timed([program(), "--w", w, "--t", t, *flags, "--out", "c.json", "--json"]).stdout
+    )
     return result
 
 
@@ -71,7 +73,9 @@ def audit() -> None:
     pairs = int(str(certify(8, 58, "--algo", "balls-to-bins")["pairs"]))
     run = checker(SCRATCH / "c.json", "--audit", 40, status=3)
     rate = run.seconds * 1e9 / pairs / json.loads(run.stdout)["certificates"][0]["coverage"]["share"]
-    print(f"\nan audit of (8, 58): {rate:.2f} ns a pair; 2.5 {target(rate <= 2.5)}; peak at most {run.peak_mib:.0f} MiB")
+    print(
+        f"\nan audit of (8, 58): {rate:.2f} ns a pair; 2.5 {target(rate <= 2.5)}; peak at most {run.peak_mib:.0f} MiB"
+    )
 
 
 def main() -> None:

@@ -53,7 +53,11 @@ def measure(slots: int, weights: list[int]) -> list[Row]:
     size = ["--slots", slots, "--backends", names, "--weights", ",".join(map(str, weights))]
     command = [program(), "membership", *size, "--json", "--no-certificate"]
     rows = [
-        row(name, False, timed([*command, "--exec", f"{shlex.quote(str(PYTHON))} {shlex.quote(str(FILTERS))}/{script}"]).stdout)
+        row(
+            name,
+            False,
+            timed([*command, "--exec", f"{shlex.quote(str(PYTHON))} {shlex.quote(str(FILTERS))}/{script}"]).stdout,
+        )
         for name, script, takes_weights in LIBRARIES
         if takes_weights or len(set(weights)) == 1
     ]
@@ -76,7 +80,7 @@ def table(equal: list[Row], weighted: list[Row]) -> str:
 
 
 def plot(rows: list[Row], path: Path) -> None:
-    import matplotlib.pyplot as pyplot  # type: ignore[import]
+    from matplotlib import pyplot  # type: ignore[import]
 
     # Text stays text, and the same figures give the same file.
     pyplot.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "", "font.family": "sans-serif"})
@@ -110,7 +114,7 @@ def main() -> None:
         subprocess.run([sys.executable, "-m", "venv", VENV], check=True)
         install = ["-m", "pip", "install", "--quiet", "--requirement", str(FILTERS / "requirements.txt"), MATPLOTLIB]
         subprocess.run([str(PYTHON), *install], check=True)
-        sys.exit(subprocess.run([str(PYTHON), __file__]).returncode)
+        sys.exit(subprocess.run([str(PYTHON), __file__], check=False).returncode)
     equal = measure(*EQUAL)
     text, page = table(equal, measure(*WEIGHTED)), ROOT / "docs" / "membership.md"
     rewritten, count = re.subn(r"\| function \| worst excess .*\n(\|.*\n)*", text, page.read_text())

@@ -16,7 +16,7 @@ def main() -> None:
     worst = 0.0
     print("seconds past the limit, and past Ctrl-C; peak MiB")
     for line in (line for line in lines if not line.startswith("#")):
-        command = [program(), *shlex.split(line)]
+        command = [program(), *shlex.split(line, comments=True)]
         interrupt = ["timeout", "--preserve-status", "--signal=INT", LIMIT]
         runs = [
             timed(words, stdin=tasks, statuses=(0, 2, 3))

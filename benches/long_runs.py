@@ -24,11 +24,15 @@ def checkpoints() -> None:
         seconds = {bool(given): timed(job(8, 42, *given)).seconds for given in flags}
         costs.append(seconds[True] / seconds[False] - 1)
     cost, error = statistics.mean(costs), statistics.stdev(costs) / TURNS**0.5
-    print(f"(8, 42) with a checkpoint, {TURNS} pairs of runs: {cost:+.1%}, standard error {error:.1%}; 2% {target(cost < 0.02)}")
+    print(
+        f"(8, 42) with a checkpoint, {TURNS} pairs of runs: {cost:+.1%}, standard error {error:.1%}; 2% {target(cost < 0.02)}"
+    )
     # Resuming a finished run saves once, at the greatest size, so it bounds a save without that noise.
     save = median([timed(job(8, 42, "--checkpoint", "turn0")) for _ in range(TURNS)])
     size = (SCRATCH / "turn0").stat().st_size
-    print(f"  a save of {size:,} bytes takes at most {save * 1e3:.0f} ms: {save / SAVE_EVERY:.1%} of the time between saves")
+    print(
+        f"  a save of {size:,} bytes takes at most {save * 1e3:.0f} ms: {save / SAVE_EVERY:.1%} of the time between saves"
+    )
 
 
 def balance(w: int, t: int, shards: int) -> None:
@@ -45,13 +49,17 @@ def balance(w: int, t: int, shards: int) -> None:
 def merge() -> None:
     timed(job(8, 42, "--out", "whole.json"))
     with ThreadPoolExecutor(THREADS) as pool:
-        shards = (job(8, 42, "--shard", f"{k}/{SHARDS}", "--threads", 1, "--out", "parts/") for k in range(1, SHARDS + 1))
+        shards = (
+            job(8, 42, "--shard", f"{k}/{SHARDS}", "--threads", 1, "--out", "parts/") for k in range(1, SHARDS + 1)
+        )
         # The outputs are dropped, since this script's own size counts towards a child's peak memory.
         done = sum(1 for _ in pool.map(lambda command: timed(command).seconds, shards))
     runs = [timed([program(), "merge", "parts", "--out", "merged.json"]) for _ in range(3)]
     agree("the merged certificate", (SCRATCH / "merged.json").read_bytes(), (SCRATCH / "whole.json").read_bytes())
     size = sum(part.stat().st_size for part in (SCRATCH / "parts").iterdir())
-    print(f"merging {done:,} parts of {size / 1e6:.1f} MB in all: {median(runs):.2f} s, peak at most {runs[0].peak_mib:.0f} MiB")
+    print(
+        f"merging {done:,} parts of {size / 1e6:.1f} MB in all: {median(runs):.2f} s, peak at most {runs[0].peak_mib:.0f} MiB"
+    )
 
 
 def main() -> None:

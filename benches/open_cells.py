@@ -61,7 +61,9 @@ def all_shapes() -> set[Shape]:
         nearest = [0 if x == y else x for x in first]
         moves = (dict(zip(sorted(some), some)) for some in it.permutations(range(W), K))
         options = {tuple(nearest[move.get(i, i)] for i in range(W)) for move in moves}
-        found = {workers_sorted([*rows, row]) for rows in found for row in options if all(cost(row, r) <= K for r in rows)}
+        found = {
+            workers_sorted([*rows, row]) for rows in found for row in options if all(cost(row, r) <= K for r in rows)
+        }
     return found
 
 
@@ -118,7 +120,7 @@ def within_cost(a: Tasks, b: Tasks) -> Iterator[list[int]]:
             leaves = [variable(("leaves", *worker)) for worker in workers]
             yield from ([-held, kept, left] for (held, kept), left in zip(workers, leaves))
             yield from (clause + [over] for k, over in enumerate(more_than) for clause in at_most(leaves, k))
-    yield from at_most(sum(counters.values(), []), K - 1)
+    yield from at_most(list(it.chain(*counters.values())), K - 1)
 
 
 @cache
@@ -127,7 +129,8 @@ def formula(focus: int) -> Clauses:
     states = [
         state
         for state in it.combinations_with_replacement(range(T), W)
-        if all(state.count(x) <= 1 for x in range(focus, T)) and sum(comb(state.count(x), 2) for x in range(T)) <= REPEATS
+        if all(state.count(x) <= 1 for x in range(focus, T))
+        and sum(comb(state.count(x), 2) for x in range(T)) <= REPEATS
     ]
     pairs = [(a, b) for a, b in it.combinations(states, 2) if (Counter(a) - Counter(b)).total() == 1]
     return [*it.chain(*map(assigned, states), *it.starmap(within_cost, pairs))]
@@ -138,7 +141,7 @@ def placed(shape: Shape, focus: int) -> Iterator[list[int]]:
     most = sum(cost(a, b) - 1 for a, b in it.combinations(shape, 2))
     for x in range(1, focus):
         counters = [more_than for pair in it.combinations(anchor(x), 2) for more_than in handovers(*pair).values()]
-        yield from CardEnc.atmost(sum(counters, []), most, vpool=NAMES, encoding=EncType.seqcounter).clauses
+        yield from CardEnc.atmost(list(it.chain(*counters)), most, vpool=NAMES, encoding=EncType.seqcounter).clauses
 
 
 def refute(shape: Shape) -> int | None:
@@ -155,7 +158,9 @@ def main() -> int:
     with Pool() as pool:
         for number, focus in enumerate(pool.imap(refute, cases), 1):
             if focus is None:
-                print(f"cannot tell: shape {number} of {len(cases)} has a model on the states with at most {REPEATS} repeats")
+                print(
+                    f"cannot tell: shape {number} of {len(cases)} has a model on the states with at most {REPEATS} repeats"
+                )
                 return 3
             print(f"shape {number} of {len(cases)} fails where {focus} tasks repeat", flush=True)
     print(f"cost {K} fails at ({W}, {T})")

@@ -43,7 +43,9 @@ def against_cadical(runs: int) -> None:
     ratio = median(theirs) / median(ours)
     print(f"s(9, 4) >= 3, one thread, median of {runs}")
     print(f"  cadical, plain encoding {median(theirs):7.2f} s")
-    print(f"  optimum                 {median(ours):7.2f} s   {ratio:.1f} times as fast; target 3: {target(ratio >= 3)}")
+    print(
+        f"  optimum                 {median(ours):7.2f} s   {ratio:.1f} times as fast; target 3: {target(ratio >= 3)}"
+    )
 
 
 def tables() -> None:
@@ -97,7 +99,9 @@ def committed() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=3)
-    parser.add_argument("parts", nargs="*", metavar="PART", help="cadical, tables, proofs, threads, limits or committed")
+    parser.add_argument(
+        "parts", nargs="*", metavar="PART", help="cadical, tables, proofs, threads, limits or committed"
+    )
     arguments = parser.parse_args()
     parts: dict[str, Callable[[], None]] = {
         "cadical": lambda: against_cadical(arguments.runs),

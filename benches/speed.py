@@ -98,7 +98,9 @@ def others() -> None:
     theirs, built = race(lambda: baseline(w, t), lambda: ours(w, t))
     yardstick = per_pair(built) * ratio(theirs, built)
     print(f"\nps a pair at w = {w}; the baseline takes {yardstick:.0f} at t = {t}")
-    cases = [(algo, "multisets", t) for algo in ("balls-to-bins", "sorted", "random-permutation", "disperser", "greedy")]
+    cases = [
+        (algo, "multisets", t) for algo in ("balls-to-bins", "sorted", "random-permutation", "disperser", "greedy")
+    ]
     for algo, domain, tasks in cases + [("balls-to-bins", "sets", t + w - 1), ("balls-to-bins", "up-to", t - 1)]:
         (runs,) = race(lambda: ours(w, tasks, "--domain", domain, algo=algo))
         print(f"  {algo:<20}{domain:<10} t = {tasks}  {per_pair(runs):6.0f} {yardstick / per_pair(runs):5.1f}x")
@@ -118,7 +120,9 @@ def tables() -> None:
 def scaling() -> None:
     one, two = race(lambda: ours(8, 32, threads=1), lambda: ours(8, 32, threads=2), rounds=5)
     gain = median(one) / median(two)
-    print(f"\ntwo threads at (8, 32): {median(one):.2f} s to {median(two):.2f} s, {gain:.2f} times; 1.8 {target(gain >= 1.8)}")
+    print(
+        f"\ntwo threads at (8, 32): {median(one):.2f} s to {median(two):.2f} s, {gain:.2f} times; 1.8 {target(gain >= 1.8)}"
+    )
     print("at least ten times the pairs, in --memory 64M: ps a pair")
     for small, large in [((4, 128), (4, 204)), ((8, 32), (8, 43)), ((16, 12), (16, 15)), ((32, 8), (32, 10))]:
         before, after = race(lambda: ours(*small, "--memory", "64M"), lambda: ours(*large, "--memory", "64M"), rounds=1)
@@ -138,7 +142,9 @@ def instant() -> None:
 def huge() -> None:
     run = ours(8, 58, "--out", "huge.json")
     result = json.loads(run.stdout)
-    print(f"\n(8, 58): {result['pairs']:,} pairs in {run.seconds:.0f} s, cost {result['switching_cost']}, {result['verdict']}")
+    print(
+        f"\n(8, 58): {result['pairs']:,} pairs in {run.seconds:.0f} s, cost {result['switching_cost']}, {result['verdict']}"
+    )
 
 
 def main() -> None:
