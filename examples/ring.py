@@ -1,4 +1,4 @@
-"""A consistent-hash ring: a key goes to the live backend that has the next point on a circle.
+"""A consistent-hash ring: a key goes to the live backend that has the next point on a circle. Slot 1 is key0.
 
 wta-verify membership --slots 271 --backends east,west,north,south --exec 'python3 examples/ring.py'
 """

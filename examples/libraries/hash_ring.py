@@ -1,4 +1,4 @@
-"""uhashring's weighted ring, on the keys key0, key1, ... The argument `ketama` selects that mode."""
+"""uhashring's weighted ring, where slot 1 is key0. The argument `ketama` selects that mode."""
 
 import os
 import sys

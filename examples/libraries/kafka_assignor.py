@@ -1,10 +1,11 @@
-"""kafka-python's `range` or `roundrobin` assignor, as the argument says, on the partitions of one topic."""
+"""kafka-python's `range` or `roundrobin` assignor, as the argument says, where slot 1 is partition 0."""
 
 import os
 import sys
 from types import SimpleNamespace
 
-from kafka.coordinator.assignors import range as by_range, roundrobin  # type: ignore[import]
+from kafka.coordinator.assignors import range as by_range  # type: ignore[import]
+from kafka.coordinator.assignors import roundrobin
 
 assignor = {"range": by_range.RangePartitionAssignor, "roundrobin": roundrobin.RoundRobinPartitionAssignor}[sys.argv[1]]
 partitions = range(int(os.environ["WTA_SLOTS"]))

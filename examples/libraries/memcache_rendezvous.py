@@ -1,4 +1,4 @@
-"""pymemcache's rendezvous hash, on the keys key0, key1, ..."""
+"""pymemcache's rendezvous hash, where slot 1 is key0."""
 
 import os
 import sys
