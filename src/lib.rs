@@ -20,6 +20,7 @@ mod report;
 mod run;
 mod setting;
 mod sweep;
+mod system;
 mod verdict;
 
 pub use api::*;

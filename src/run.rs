@@ -5,13 +5,64 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use crate::{Error, Result};
+use crate::{Error, Result, system};
 
 pub(crate) const DEFAULT_MEMORY: u64 = 1 << 30;
 const LEAST_MEMORY: u64 = 16 << 20;
 /// The program's own code, stacks and small buffers.
 pub(crate) const OVERHEAD: u64 = 12 << 20;
 const MAX_THREADS: usize = 4096;
+/// The address space that a thread reserves, for its stack and its arena in glibc's allocator.
+const THREAD_SPACE: u64 = 66 << 20;
+
+/// A limit that the system puts on memory.
+struct Ceiling {
+    name: &'static str,
+    bytes: u64,
+    /// How much of it is never available for data.
+    reserved: u64,
+}
+
+impl Ceiling {
+    /// The tightest one, if any.
+    fn find(container: Option<u64>, threads: usize) -> Option<Self> {
+        // Two more threads watch for signals and draw progress. Where space is short, threads share arenas.
+        let arenas = |space: u64| (THREAD_SPACE * (threads as u64 + 2)).min(space / 4 * 3);
+        let space = system::address_space_limit();
+        let limits = [
+            ("the container's limit", container, 0),
+            ("the data limit", system::data_limit(), 0),
+            ("the address-space limit", space, space.map_or(0, arenas)),
+        ];
+        let known = limits.into_iter().filter_map(|(name, bytes, reserved)| {
+            bytes.map(|bytes| Self {
+                name,
+                bytes,
+                reserved,
+            })
+        });
+        known.min_by_key(Self::room)
+    }
+
+    /// A quarter is left for the user's program, and for what we do not count.
+    fn room(&self) -> u64 {
+        ((self.bytes - self.reserved) / 4 * 3).max(LEAST_MEMORY)
+    }
+}
+
+impl std::fmt::Display for Ceiling {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} of {}MiB", self.name, self.bytes >> 20)
+    }
+}
+
+/// Every core, unless their threads would take over a quarter of the address space.
+fn default_threads() -> usize {
+    let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
+    system::address_space_limit().map_or(cores, |space| {
+        (space / 4 / THREAD_SPACE).clamp(1, cores as u64) as usize
+    })
+}
 
 /// The instructions that a sweep runs on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,6 +109,9 @@ impl Observer for Unobserved {}
 pub struct Run {
     pool: Arc<rayon::ThreadPool>,
     memory: u64,
+    /// What made `memory` less than the usual default, as the end of a refusal.
+    lowered: String,
+    caveat: Option<String>,
     /// The vector instructions to use.
     pub kernel: Kernel,
     /// When to stop.
@@ -69,14 +123,29 @@ pub struct Run {
 }
 
 impl Run {
-    /// `threads` defaults to every core.
-    pub fn new(threads: Option<usize>, memory: u64) -> Result<Self> {
-        let threads =
-            threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get));
+    /// `threads` defaults to every core, and `memory` to 1 GiB or what the system allows.
+    pub fn new(threads: Option<usize>, memory: impl Into<Option<u64>>) -> Result<Self> {
+        let threads = threads.unwrap_or_else(default_threads);
         if !(1..=MAX_THREADS).contains(&threads) {
             return Err(Error::Input(format!(
                 "threads must be from 1 to {MAX_THREADS}, not {threads}"
             )));
+        }
+        let (asked, container) = (memory.into(), system::container_limit());
+        let ceiling = Ceiling::find(container.as_ref().ok().copied().flatten(), threads);
+        let (mut memory, mut lowered) = (asked.unwrap_or(DEFAULT_MEMORY), String::new());
+        let mut caveat = (container.err().filter(|_| asked.is_none()))
+            .map(|cause| format!("the default ‹memory› ignores any container's limit: {cause}"));
+        match ceiling {
+            Some(ceiling) if asked.is_none() && ceiling.room() < memory => {
+                (memory, lowered) = (ceiling.room(), format!(", its default under {ceiling}"));
+            }
+            Some(ceiling) if ceiling.bytes < memory => {
+                caveat = Some(format!(
+                    "‹memory› is above {ceiling}, so the run may run out of memory"
+                ));
+            }
+            _ => {}
         }
         if memory < LEAST_MEMORY {
             return Err(Error::Limit(format!(
@@ -92,11 +161,19 @@ impl Run {
         Ok(Self {
             pool: Arc::new(pool),
             memory,
+            lowered,
+            caveat,
             kernel: Kernel::Auto,
             deadline: None,
             interrupted: Arc::default(),
             progress: Arc::new(Unobserved),
         })
+    }
+
+    /// Why the memory limit may not protect the run. The user should be told.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    pub fn caveat(&self) -> Option<&str> {
+        self.caveat.as_deref()
     }
 
     /// Two threads and the default memory.
@@ -134,9 +211,10 @@ impl Run {
             return Ok(());
         }
         Err(Error::Limit(format!(
-            "{what} needs {}MiB, and ‹memory› allows {}MiB",
+            "{what} needs {}MiB, and ‹memory› allows {}MiB{}",
             bytes.saturating_add(OVERHEAD).div_ceil(1 << 20),
-            self.memory >> 20
+            self.memory >> 20,
+            self.lowered
         )))
     }
 

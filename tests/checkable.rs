@@ -27,7 +27,9 @@ fn a_run_past_a_limit_of_the_checker_is_refused_unless_it_signs_nothing() {
     ] {
         let scratch = Scratch::new();
         // With no time, and too little memory for a table, a run that is let through ends at once.
-        let run = |flag| scratch.run(&format!("{job} --time-limit 0 --memory 64MiB {flag}"));
+        // A fleet that is too large for its memory is refused for that first.
+        let memory = if job.contains("--slots") { "4G" } else { "64M" };
+        let run = |flag| scratch.run(&format!("{job} --time-limit 0 --memory {memory} {flag}"));
         run("")
             .exits(2)
             .says("would refuse")

@@ -25,5 +25,6 @@ mod membership;
 mod optimum;
 mod programs;
 mod signatures;
+mod stronger;
 mod tables;
 mod verify;

@@ -8,7 +8,7 @@ pub use crate::function::owners::Contradiction;
 use crate::membership::Question;
 pub use crate::membership::{Load, Loss, MembershipReport, Orphan};
 use crate::problem::backends::{Backends, Fleet};
-use crate::run::{DEFAULT_MEMORY, Run};
+use crate::run::Run;
 use crate::{Error, Result};
 
 /// What to ask of a function that is told which backends are live, and chooses the owner of each slot.
@@ -107,7 +107,7 @@ impl Verifier {
             max_imbalance: asked.max_imbalance,
             ordered: asked.ordered,
         };
-        let run = Run::new(self.threads, self.memory.unwrap_or(DEFAULT_MEMORY))?;
+        let run = Run::new(self.threads, self.memory)?;
         let destination = self.destination()?;
         let folder = destination.as_ref().map(|place| place.folder().to_owned());
         Ok(answer_and_sign(&question, folder.as_deref(), |_| Ok(destination), &run)?.report)

@@ -10,7 +10,7 @@ pub use membership::*;
 
 use crate::certificate::{self, Destination, Signer};
 use crate::function::{Assigner, Function, local};
-use crate::run::{DEFAULT_MEMORY, Run};
+use crate::run::Run;
 use crate::{Construction, Error, Problem, Report, Result, sweep};
 
 mod private {
@@ -99,7 +99,7 @@ pub struct Verifier {
 }
 
 impl Verifier {
-    /// No bound on the cost, every core, 1 GiB, and no certificate.
+    /// No bound on the cost, every core, 1 GiB or what a container allows, and no certificate.
     pub fn new() -> Self {
         Self::default()
     }
@@ -152,7 +152,7 @@ impl Verifier {
     /// - [`Error::Limit`], at once, if the problem is too large.
     pub fn verify(&self, problem: Problem, function: impl Assign) -> Result<Report> {
         problem.counts()?;
-        let run = Run::new(self.threads, self.memory.unwrap_or(DEFAULT_MEMORY))?;
+        let run = Run::new(self.threads, self.memory)?;
         let destination = self.destination()?;
         let algo = function.construction(private::Token).map(|own| &own.algo);
         certificate::Planned::Sweep(problem, algo).admit(destination.is_some())?;
@@ -174,7 +174,8 @@ impl Verifier {
         let shown = witness.flat_map(|pair| [&pair.from, &pair.to]);
         own.confirm(&Vec::from_iter(shown.chain(&report.failure)), false, &run)?;
         if let Some(destination) = destination {
-            let function = own.describe(destination.folder(), &run)?;
+            let (function, table) = own.stage(Some(destination.folder()), &run)?;
+            destination.attach(table);
             certificate::sweep::write(&destination, &function, &report)?;
         }
         Ok(report)

@@ -55,6 +55,6 @@ pub fn certify_claims(
             Verdict::Holds
         },
     };
-    destination.write("claims", &fields)?;
-    Ok((findings, Some(destination.path)))
+    let written = destination.save("claims", &fields)?;
+    Ok((findings, Some(written.unwrap_or(destination.path))))
 }

@@ -5,7 +5,6 @@ use serde::Serialize;
 use super::pass::{Conclude, Ending, Pass, Work};
 use super::{Description, Destination, Identity};
 use crate::cliques::{CliqueSearch, Found, at_least_t, sets_of};
-use crate::format::Staged;
 use crate::function::{Function, Whole};
 use crate::job::{self, Coverage, Estimate};
 use crate::run::Run;
@@ -99,7 +98,9 @@ fn least_t(pass: &Pass, function: Whole, run: &Run) -> Result<(Cliques, Ending)>
     };
     let ending = Ending::new(job, coverage, destination.as_ref());
     let ending = ending.confirmed(&found, &function, run)?;
-    table.map(Staged::commit).transpose()?;
+    if let Some(destination) = &destination {
+        destination.attach(table);
+    }
     let mut result = found.conclude(&ending.job, coverage, destination.as_ref())?;
     // A set that fails ends the search before the question is answered.
     result.least_t = Some(least.filter(|_| result.verdict == Verdict::Holds));

@@ -20,14 +20,7 @@ pub enum Description {
 }
 
 impl Function {
-    /// Names this function exactly, and stores a table in `folder`.
-    pub(crate) fn describe(&self, folder: &Path, run: &Run) -> Result<Description> {
-        let (description, staged) = self.stage(Some(folder), run)?;
-        staged.map(Staged::commit).transpose()?;
-        Ok(description)
-    }
-
-    /// [`Self::describe`], for a caller that needs the name before it knows whether to keep the table.
+    /// Names this function exactly. With a `folder`, its table waits there to be attached.
     pub(crate) fn stage(
         &self,
         folder: Option<&Path>,

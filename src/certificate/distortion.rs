@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::{Description, Signing};
 use crate::Result;
 use crate::embedding::distortion::Distortion;
-use crate::format::{Source, Staged};
+use crate::format::Source;
 use crate::function::Sampled;
 use crate::run::Run;
 
@@ -44,7 +44,7 @@ pub fn measure(source: &Source, signing: &Signing, run: &Run) -> Result<Distorte
         written: destination.as_ref().map(|to| to.path.clone()),
     };
     if let Some(destination) = &destination {
-        table.map(Staged::commit).transpose()?;
+        destination.attach(table);
         destination.write("distortion", &result)?;
     }
     Ok(result)

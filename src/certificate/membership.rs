@@ -6,7 +6,6 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::{Description, Destination};
-use crate::format::Staged;
 use crate::format::membership::write_csv;
 use crate::function::Sampled;
 use crate::membership::{MembershipReport, Question};
@@ -28,7 +27,10 @@ pub(crate) fn answer_and_sign(
     destination: impl FnOnce(&Description) -> Result<Option<Destination>>,
     run: &Run,
 ) -> Result<Certified> {
-    super::Planned::Membership(&question.fleet).admit(folder.is_some())?;
+    // A lack of memory is told first, since its advice takes every limit into account.
+    super::Planned::Membership(&question.fleet)
+        .admit(folder.is_some())
+        .or_else(|refusal| question.blank(run).and(Err(refusal)))?;
     let (report, owners, sampled) = question.answer(run)?;
     let (fleet, mut certificate) = (&question.fleet, None);
     let write = |out: &mut (dyn Write + Send), run: &Run| {
@@ -50,7 +52,7 @@ pub(crate) fn answer_and_sign(
     if let Some((function, table)) = staged
         && let Some(destination) = destination(&function)?
     {
-        table.map(Staged::commit).transpose()?;
+        destination.attach(table);
         let body = Body {
             function: &function,
             report: &report,

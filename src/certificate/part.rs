@@ -30,6 +30,13 @@ pub(crate) struct Part<J, T> {
 impl Destination {
     /// Refuses to put two shards in one file, as when every rank is given the same `--out`.
     pub fn spare_other_shards(&self, job: &impl Serialize, shard: Shard) -> Result<()> {
+        let whole = super::stronger::intact(&self.path);
+        if whole.is_some_and(|whole| super::stronger::completes(&whole, &serde_json::json!(job))) {
+            return Err(Error::Input(format!(
+                "{} holds a whole certificate, which a part must not replace; give another ‹out›",
+                shown(&self.path)
+            )));
+        }
         match Signed::read(&self.path) {
             Ok(Some(Signed { part, .. }))
                 if part.shard.n == shard.n

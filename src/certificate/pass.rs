@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use super::checkpoint::Checkpoint;
 use super::part::Part;
 use super::{Destination, Identity, Signing};
-use crate::format::{Source, Staged, atomic, shown};
+use crate::format::{Source, atomic, shown};
 use crate::function::{Algo, Function, Oracle, Sampled, Table, Whole};
 use crate::job::{self, Coverage, Estimate, Job, Prefix, Shard, Tally};
 use crate::run::{OVERHEAD, Run};
@@ -254,7 +254,7 @@ impl Pass {
         };
         let ending = ending.confirmed(&tally, function, run)?;
         if let Some(destination) = &destination {
-            table.map(Staged::commit).transpose()?;
+            destination.attach(table);
             if let Some(shard) = shard {
                 let verdict = if tally.violates(&ending.job) {
                     Verdict::Violated

@@ -17,6 +17,8 @@ pub struct Signing {
     signer: Box<dyn Fn() -> Result<Signer>>,
     /// The key, if it was loaded before the certificate had a name.
     unlocked: Cell<Option<Signer>>,
+    /// Told when a stronger certificate is kept in place of the new one.
+    pub warn: fn(&str),
 }
 
 impl Signing {
@@ -26,6 +28,7 @@ impl Signing {
             place,
             signer: Box::new(signer),
             unlocked: Cell::new(None),
+            warn: |_| {},
         }
     }
 
@@ -74,8 +77,11 @@ impl Signing {
     /// certificate is `STEM.wta.json`.
     pub(crate) fn destination(&self, stem: &str) -> Result<Option<Destination>> {
         let signer = || self.unlocked.take().map_or_else(&self.signer, Ok);
-        self.path(&format!("{stem}.wta.json"))?
-            .map(|path| Destination::new(path, signer))
-            .transpose()
+        let Some(path) = self.path(&format!("{stem}.wta.json"))? else {
+            return Ok(None);
+        };
+        let mut destination = Destination::new(path, signer)?;
+        destination.warn = self.warn;
+        Ok(Some(destination))
     }
 }

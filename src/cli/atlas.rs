@@ -11,7 +11,7 @@ use crate::cli::flags::resources::Resources;
 use crate::cli::output::{self, Output, printed};
 use crate::format::atomic;
 use crate::run::Run;
-use crate::{Error, Result, Verdict};
+use crate::{Error, Result, Verdict, system};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -38,6 +38,9 @@ pub(crate) struct Args {
 pub(super) fn run(args: Args) -> Result<Verdict> {
     let run = args.resources.start(args.output)?;
     args.out.as_deref().map(atomic::probe).transpose()?;
+    if let Err(cause) = system::resident_bytes() {
+        output::warn(format_args!("--memory is not enforced here: {cause}"));
+    }
     let why = OnceLock::new();
     let watch = Watch {
         threads: run.threads(),
@@ -65,15 +68,12 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
     })
 }
 
-/// The checker keeps no account of its memory, so this asks the system, where that is Linux.
+/// The checker keeps no account of its memory, so this asks the system.
 fn proceed(run: &Run) -> Result<()> {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let field = status.lines().find_map(|l| l.strip_prefix("RssAnon:"));
-    let kib = field.and_then(|kib| kib.trim_end_matches("kB").trim().parse::<u64>().ok());
     // The checks go on allocating between two looks, and until the process has ended. The
     // first 4 MiB have no margin, so that small certificates fit the least --memory.
     let margin = (run.budget().saturating_sub(4 << 20) / 3).min(32 << 20);
-    if kib.is_some_and(|kib| kib << 10 > run.budget() - margin) {
+    if system::resident_bytes().is_ok_and(|bytes| bytes > run.budget() - margin) {
         let advice = "these certificates need more --memory, or fewer --threads";
         return Err(Error::Limit(advice.into()));
     }

@@ -127,6 +127,9 @@ fn command() -> clap::Command {
 
 /// Runs the program.
 pub fn main() -> ExitCode {
+    if let Err(cause) = crate::system::survive_limits(BAD_INPUT) {
+        output::warn(format_args!("cannot watch for signals: {cause}"));
+    }
     let program = command();
     let words = shared::command_first(&program, std::env::args_os().collect());
     let matches = words

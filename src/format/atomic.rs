@@ -5,10 +5,13 @@ use std::io::{ErrorKind, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
 use super::shown;
+use crate::system::unnamed;
 use crate::{Error, Result};
+
+const PREFIX: &str = ".wta-";
 
 /// The folder that `path` lies in.
 pub(crate) fn folder_of(path: &Path) -> &Path {
@@ -40,12 +43,46 @@ pub(crate) fn spare(input: Option<&Path>, out: Option<&Path>) -> Result<()> {
 /// A hidden file in `folder` that is removed unless it is put in place. `mode` is cut by the umask.
 pub(crate) fn temporary(folder: &Path, mode: u32) -> Result<NamedTempFile> {
     let mut builder = tempfile::Builder::new();
-    builder.prefix(".wta-");
+    builder.prefix(PREFIX);
     builder.permissions(PermissionsExt::from_mode(mode));
     // The cause alone: tempfile adds a random name that means nothing to the user.
     builder
         .tempfile_in(folder)
         .map_err(|cause| Error::io("write in the folder", folder)(cause.kind().into()))
+}
+
+/// A file that is being written. It vanishes unless it is committed.
+pub(crate) struct Draft {
+    file: fs::File,
+    /// Only where the system has no unnamed files. A process that is killed leaves this behind.
+    name: Option<TempPath>,
+}
+
+impl Draft {
+    pub fn new(folder: &Path) -> Result<Self> {
+        if let Some(file) = unnamed::create(folder, 0o666) {
+            return Ok(Self { file, name: None });
+        }
+        let (file, name) = temporary(folder, 0o666)?.into_parts();
+        let name = Some(name);
+        Ok(Self { file, name })
+    }
+
+    pub fn as_file(&self) -> &fs::File {
+        &self.file
+    }
+
+    /// Syncs the file, and gives it a hidden name in `folder`: a link cannot replace a file, and a rename can.
+    fn finish(self, folder: &Path) -> std::io::Result<TempPath> {
+        self.file.sync_all()?;
+        let link = |name: &Path| unnamed::link(&self.file, name);
+        match self.name {
+            Some(name) => Ok(name),
+            None => (tempfile::Builder::new().prefix(PREFIX))
+                .make_in(folder, link)
+                .map(NamedTempFile::into_temp_path),
+        }
+    }
 }
 
 /// Refuses a path that is not ours to replace: a folder, a device, or a key.
@@ -95,7 +132,7 @@ pub(crate) fn probe_place(given: &Path, input: Option<&Path>) -> Result<()> {
 }
 
 /// The bytes on disk beside `path`, ready for [`commit`].
-pub(crate) fn stage(path: &Path, bytes: &[u8]) -> Result<NamedTempFile> {
+pub(crate) fn stage(path: &Path, bytes: &[u8]) -> Result<Draft> {
     replaceable(path)?;
     if !folder_of(path).exists() {
         return Err(Error::Input(format!(
@@ -103,7 +140,7 @@ pub(crate) fn stage(path: &Path, bytes: &[u8]) -> Result<NamedTempFile> {
             shown(folder_of(path))
         )));
     }
-    let file = temporary(folder_of(path), 0o666)?;
+    let file = Draft::new(folder_of(path))?;
     file.as_file()
         .write_all(bytes)
         .map_err(Error::io("write", path))?;
@@ -123,14 +160,14 @@ pub(crate) fn sync_folder(path: &Path) -> Result<()> {
 }
 
 /// Every file is on disk before the first is put in place. They lie in one folder.
-fn commit_together(files: Vec<(NamedTempFile, &Path)>) -> Result<()> {
-    for (file, path) in &files {
-        file.as_file()
-            .sync_all()
-            .map_err(Error::io("write", path))?;
+fn commit_together(files: Vec<(Draft, &Path)>) -> Result<()> {
+    let mut finished = Vec::new();
+    for (file, path) in files {
+        let name = file.finish(folder_of(path));
+        finished.push((name.map_err(Error::io("write", path))?, path));
     }
     let mut last = None;
-    for (file, path) in files {
+    for (file, path) in finished {
         file.persist(path)
             .map_err(|failure| Error::io("write", path)(failure.error))?;
         last = Some(path);
@@ -138,18 +175,21 @@ fn commit_together(files: Vec<(NamedTempFile, &Path)>) -> Result<()> {
     last.map_or(Ok(()), sync_folder)
 }
 
-pub(crate) fn commit(file: NamedTempFile, path: &Path) -> Result<()> {
+pub(crate) fn commit(file: Draft, path: &Path) -> Result<()> {
     commit_together(vec![(file, path)])
 }
 
-/// For files in one folder that are no use apart.
-pub(crate) fn write_together<const N: usize>(files: [(&Path, &[u8]); N]) -> Result<()> {
-    let staged = files
-        .into_iter()
-        .map(|(path, bytes)| Ok((stage(path, bytes)?, path)));
-    commit_together(staged.collect::<Result<_>>()?)
+/// For files in one folder that are no use apart. The `drafts` are put in place first.
+pub(crate) fn write_together<'a, const N: usize>(
+    mut drafts: Vec<(Draft, &'a Path)>,
+    files: [(&'a Path, &[u8]); N],
+) -> Result<()> {
+    for (path, bytes) in files {
+        drafts.push((stage(path, bytes)?, path));
+    }
+    commit_together(drafts)
 }
 
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    write_together([(path, bytes)])
+    commit(stage(path, bytes)?, path)
 }

@@ -81,8 +81,8 @@ impl Attachment {
 /// An attachment that is written but hidden. It is removed unless it is committed.
 pub(crate) struct Staged {
     pub attachment: Attachment,
-    file: tempfile::NamedTempFile,
-    path: PathBuf,
+    pub file: atomic::Draft,
+    pub path: PathBuf,
 }
 
 impl Staged {
@@ -92,7 +92,7 @@ impl Staged {
         extension: &str,
         fill: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
     ) -> Result<Self> {
-        let file = atomic::temporary(folder, 0o666)?;
+        let file = atomic::Draft::new(folder)?;
         let attachment = Attachment::named(
             prefix,
             extension,

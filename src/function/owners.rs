@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use crate::Result;
 use crate::problem::backends::Fleet;
 use crate::run::Run;
-use crate::{Error, Result};
 
 /// An owner is a backend, or 0 for anything else. Most fleets need only a byte for that.
 pub(crate) enum Cells {
@@ -35,14 +35,8 @@ impl Owners {
     pub fn new(fleet: &Fleet, other: u64, run: &Run) -> Result<Self> {
         let row = u64::from(fleet.slots) * cell_bytes(fleet);
         let what = format!("holding the {} states of {fleet}", fleet.states());
-        run.require(Self::bytes_for(fleet) + other, &what)
-            .map_err(|refusal| {
-                let fits = |&(_, states): &(u32, u64)| states * row + other <= run.budget();
-                match fleet.states_by_min_live().take_while(fits).last() {
-                    Some((live, _)) => Error::Limit(format!("{refusal}; ‹min_live = {live}› fits")),
-                    None => refusal,
-                }
-            })?;
+        // Reading a table takes two more bits for each state.
+        fleet.admit(|states| run.require(states * row + states / 4 + other, &what))?;
         let (slots, states) = (fleet.slots as usize, fleet.states() as usize);
         let cells = match cell_bytes(fleet) {
             1 => Cells::Narrow(vec![0; states * slots]),

@@ -56,7 +56,7 @@ impl Shard {
     }
 
     /// Reads `K/N`, `auto`, or `auto:FIRST-LAST[:STEP]`.
-    pub fn parse(text: &str, environment: Environment) -> Result<Self> {
+    pub fn parse(text: &str, environment: Environment, warn: &dyn Fn(&str)) -> Result<Self> {
         let malformed = || {
             Error::Input(format!(
                 "‹shard = {text:?}› is none of K/N, auto and auto:FIRST-LAST[:STEP]"
@@ -76,7 +76,7 @@ impl Shard {
             .transpose()?;
         const NO_LAUNCHER: &str =
             "‹shard = auto› found no Slurm job array, srun or mpirun in the environment; give K/N";
-        let shard = match (task, rank(environment)?) {
+        let shard = match (task, rank(environment, warn)?) {
             (Some(task), Some(rank)) => Self::new((task.k - 1) * rank.n + rank.k, task.n * rank.n)?,
             (Some(shard), None) | (None, Some(shard)) => shard,
             (None, None) => return Err(Error::Input(NO_LAUNCHER.into())),
@@ -101,18 +101,21 @@ fn required(environment: Environment, name: &str) -> Result<u64> {
 
 /// False in a batch script, which has a step's variables too if it was submitted from inside one.
 /// Only the title of the daemon that started the task tells the two apart.
-fn is_in_step(environment: Environment) -> bool {
-    let read = |pid: &str, file: &str| std::fs::read_to_string(format!("/proc/{pid}/{file}")).ok();
-    let title = || {
-        let status = read(&environment("SLURM_TASK_PID")?, "status")?;
-        let parent = status.lines().find_map(|line| line.strip_prefix("PPid:"))?;
-        read(parent.trim(), "cmdline")
-    };
-    !title().is_some_and(|title| title.contains(".batch]"))
+fn is_in_step(environment: Environment, warn: &dyn Fn(&str)) -> bool {
+    match environment("SLURM_TASK_PID").map(|task| crate::system::parent_title(&task)) {
+        Some(Ok(title)) => !title.contains(".batch]"),
+        Some(Err(cause)) => {
+            warn(&format!(
+                "assuming that srun started this process, and not sbatch: {cause}"
+            ));
+            true
+        }
+        None => true,
+    }
 }
 
 /// This process's place among those that one launcher started.
-fn rank(environment: Environment) -> Result<Option<Shard>> {
+fn rank(environment: Environment, warn: &dyn Fn(&str)) -> Result<Option<Shard>> {
     // mpirun comes first: under Slurm its ranks inherit the variables of the step that started its daemons.
     // A batch script has SLURM_PROCID and SLURM_NTASKS too, but only srun sets SLURM_STEP_NUM_TASKS.
     [
@@ -122,7 +125,7 @@ fn rank(environment: Environment) -> Result<Option<Shard>> {
     ]
     .into_iter()
     .find(|(_, size)| environment(size).is_some())
-    .filter(|(rank, _)| *rank != "SLURM_PROCID" || is_in_step(environment))
+    .filter(|(rank, _)| *rank != "SLURM_PROCID" || is_in_step(environment, warn))
     .map(|(rank, size)| {
         Shard::new(
             required(environment, rank)? + 1,
@@ -234,7 +237,7 @@ mod tests {
                 .iter()
                 .map(|&(name, value)| (name.to_owned(), value.to_owned())),
         );
-        Shard::parse(text, &|name| variables.get(name).cloned())
+        Shard::parse(text, &|name| variables.get(name).cloned(), &|_| {})
             .map_or_else(|error| error.to_string(), |shard| shard.to_string())
     }
 

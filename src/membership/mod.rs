@@ -74,17 +74,22 @@ impl Question<'_> {
         Ok(Some(Oracle { protocol, function }))
     }
 
+    /// Room for the answers, if they fit beside all else that the run needs.
+    pub(crate) fn blank(&self, run: &Run) -> Result<Owners> {
+        let working = match self.oracle()? {
+            Some(oracle) => oracle.function.bytes(&oracle.protocol),
+            // A line with its cells.
+            None => 16 * crate::format::text::longest_line(run) as u64,
+        };
+        Owners::new(&self.fleet, self.report_bytes() + working, run)
+    }
+
     /// Checks every state and every pair, and returns the answers too.
     pub(crate) fn answer(&self, run: &Run) -> Result<(MembershipReport, Owners, Option<Sampled>)> {
         self.admit()?;
         let (fleet, spare, oracle) = (&self.fleet, self.report_bytes(), self.oracle()?);
         let held = Owners::bytes_for(fleet) + spare;
-        let working = match &oracle {
-            Some(oracle) => oracle.function.bytes(&oracle.protocol),
-            // Two bits for each state, and a line with its cells.
-            None => fleet.states() / 4 + 16 * crate::format::text::longest_line(run) as u64,
-        };
-        let (mut owners, mut found) = (Owners::new(fleet, spare + working, run)?, None);
+        let (mut owners, mut found) = (self.blank(run)?, None);
         if let Some(oracle) = &oracle {
             oracle.every(fleet.states(), held, run, |rank, answer| {
                 owners.set(rank, answer);
@@ -128,7 +133,7 @@ impl Question<'_> {
         let (fleet, spare) = (&self.fleet, self.report_bytes());
         let (states, held) = (fleet.states(), Owners::bytes_for(fleet) + spare);
         // Memory that is only read stays shared, so a blank table costs nothing.
-        let blank = Owners::new(fleet, spare, run)?;
+        let blank = self.blank(run)?;
         let mut apart = run.clone();
         apart.interrupted = Default::default();
         let mut total = Estimate::of(&Measure::new(fleet, &blank, &apart), 0..states, &apart)?;

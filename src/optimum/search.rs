@@ -94,6 +94,9 @@ impl Search {
         let ended = self.rounds(bounds, store, run);
         run.progress.end();
         match ended {
+            Err(Error::Stopped) if self.in_doubt(bounds).next().is_none() => {
+                Ok((End::Finished, None))
+            }
             Err(Error::Stopped) => Ok((End::Stopped, None)),
             other => other,
         }

@@ -65,24 +65,20 @@ fn check_names(names: &[String]) -> Result<()> {
 }
 
 /// The first rank of each size of state from `backends` down to `min_live`, and then their number.
-fn starts(slots: u32, backends: u32, min_live: u32) -> Result<Vec<u64>> {
-    let (mut starts, mut states) = (vec![0], 0u64);
-    for live in (min_live..=backends).rev() {
-        states = states.saturating_add(binomial(backends.into(), live.into()));
-        if states.saturating_mul(slots.into()) > MAX_ENTRIES {
-            return Err(Error::Limit(format!(
-                "{slots} slots on {backends} backends are past the limit of 2^36 for states \
-                 times slots; ‹min_live = {}› or more is within it",
-                live + 1
-            )));
+/// They stop growing just past the limit, so that sums of sizes cannot overflow.
+fn starts(backends: u32, min_live: u32) -> Vec<u64> {
+    let ends = (min_live..=backends).rev().scan(0u64, |states, live| {
+        if *states <= MAX_ENTRIES {
+            let more = binomial(backends.into(), live.into());
+            *states = states.saturating_add(more).min(MAX_ENTRIES + 1);
         }
-        starts.push(states);
-    }
-    Ok(starts)
+        Some(*states)
+    });
+    [0].into_iter().chain(ends).collect()
 }
 
 impl Fleet {
-    /// Refuses a size that is past the limits.
+    /// Nothing may go over the states before [`Self::admit`] has accepted their number.
     pub fn new(
         slots: u32,
         backends: Backends,
@@ -122,7 +118,11 @@ impl Fleet {
                 "‹min_live› must be from 1 to the {count} backends, not {min_live}"
             ));
         }
-        let starts = starts(slots, count, min_live)?;
+        let starts = starts(count, min_live);
+        let counted = starts[2..]
+            .iter()
+            .take_while(|&&end| end <= MAX_ENTRIES)
+            .count();
         let step = |place: u32| {
             let step = move |backend: u32| binomial(backend.into(), u64::from(place) + 1);
             (0..count).map(step).collect()
@@ -133,7 +133,7 @@ impl Fleet {
             weights,
             min_live,
             starts,
-            steps: (0..count - min_live).map(step).collect(),
+            steps: (0..counted as u32).map(step).collect(),
         })
     }
 
@@ -153,15 +153,36 @@ impl Fleet {
         self.starts[self.starts.len() - 1]
     }
 
-    /// How many states have at least `live` backends, for each `live` from T down to M.
-    pub fn states_by_min_live(&self) -> impl Iterator<Item = (u32, u64)> {
-        let counts = self.starts[1..].iter().copied();
-        (self.min_live..=self.backends()).rev().zip(counts)
+    /// Refuses a size that is past the limit, or for whose number of states `room` fails.
+    /// The refusal names the least `min_live` that passes both, and whose result can be signed.
+    pub fn admit(&self, room: impl Fn(u64) -> Result<()>) -> Result<()> {
+        let (slots, backends) = (u64::from(self.slots), self.backends());
+        let fits = |states: u64| match states * slots <= MAX_ENTRIES {
+            true => room(states),
+            false => Err(Error::Limit(format!(
+                "{slots} slots on {backends} backends are past the limit of 2^36 for states times slots"
+            ))),
+        };
+        fits(self.states()).map_err(|refusal| {
+            let runs = |&(live, &states): &(u32, &u64)| {
+                let checkable =
+                    || wta_check::limits::membership(slots, backends.into(), live.into());
+                fits(states).is_ok() && checkable().is_ok()
+            };
+            let sizes = (self.min_live..=backends).rev().zip(&self.starts[1..]);
+            match sizes.take_while(runs).last() {
+                Some((live, _)) => Error::Limit(format!("{refusal}; ‹min_live = {live}› fits")),
+                None => refusal,
+            }
+        })
     }
 
     pub fn pairs(&self) -> u64 {
-        let pairs = |live: u32| binomial(self.backends().into(), live.into()) * u64::from(live);
-        (self.min_live + 1..=self.backends()).map(pairs).sum()
+        let pairs =
+            |live: u32| binomial(self.backends().into(), live.into()).saturating_mul(live.into());
+        (self.min_live + 1..=self.backends())
+            .map(pairs)
+            .fold(0, u64::saturating_add)
     }
 
     /// The rank of the state in which these ascending backends are down.

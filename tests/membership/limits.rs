@@ -21,7 +21,7 @@ fn a_bad_size_is_refused_before_any_child_starts() {
         ("--slots 9 --backends 4097", "from 1 to 4096 backends"),
         ("--slots 9 --backends 3 --min-live 0", "--min-live must be"),
         ("--slots 9 --backends 3 --min-live 4", "--min-live must be"),
-        ("--slots 1024 --backends 200", "--min-live 196 or more"),
+        ("--slots 1024 --backends 200", "--min-live 198 fits"),
         ("--slots 271 --backends 24", "--min-live 15 fits"),
         ("--slots 271 --backends 24 --dry-run", "--min-live 15 fits"),
     ] {
@@ -29,6 +29,26 @@ fn a_bad_size_is_refused_before_any_child_starts() {
         ran.exits(2).says(message);
     }
     assert!(scratch.list(".").is_empty());
+}
+
+#[test]
+fn the_suggested_min_live_is_accepted() {
+    let scratch = Scratch::new();
+    scratch.write("empty.csv", "");
+    for size in [
+        "271 --backends 30",
+        "16384 --backends 300",
+        "1 --backends 4096",
+    ] {
+        for function in ["--algo greedy", "--exec cat", "--table empty.csv"] {
+            let flags = format!("membership --slots {size} {function} --time-limit 0");
+            let refusal = scratch.run(&flags).exits(2).says(" fits").stderr;
+            let (_, advice) = refusal.rsplit_once("; ").unwrap();
+            let ran = scratch.run(&format!("{flags} {}", advice.replace("fits", "")));
+            let began = ran.status == Some(3) || ran.stderr.contains("empty.csv");
+            assert!(began, "{flags}: {refusal}{ran:?}");
+        }
+    }
 }
 
 #[test]

@@ -11,8 +11,8 @@ use wta_check::optimum::Question;
 use self::shelf::{Shelf, StoredCase};
 use super::part::{Part, Parts};
 use super::pass::Cuts;
-use super::{Description, Destination, Signing};
-use crate::format::Attachment;
+use super::{Destination, Signing};
+use crate::format::{Attachment, Staged};
 use crate::job::Shard;
 pub use crate::optimum::End;
 use crate::optimum::exchange::{Judged, import_proof};
@@ -258,18 +258,26 @@ fn certify(
         formula: bounds.refutation().map(|proof| *proof.question()),
         proof: None,
     };
-    if let Some(destination) = &destination {
+    let mut written = None;
+    if let Some(destination) = destination {
         let folder = destination.folder();
         if let Some(function) = bounds.table()
-            && let Description::Table { table } = function.describe(folder, &to_the_end(run))?
+            && let (_, Some(table)) = function.stage(Some(folder), &to_the_end(run))?
         {
-            fields.table = Some(table);
+            fields.table = Some(table.attachment.clone());
+            destination.attach(Some(table));
         }
         if let Some(proof) = bounds.refutation() {
             let fill = |out: &mut (dyn std::io::Write + Send)| out.write_all(proof.compressed());
-            fields.proof = Some(Attachment::store(folder, "proof", "lrat.xz", fill)?);
+            let proof = Staged::new(folder, "proof", "lrat.xz", fill)?;
+            fields.proof = Some(proof.attachment.clone());
+            destination.attach(Some(proof));
         }
-        destination.write(KIND, &fields)?;
+        let saved = destination.save(KIND, &fields)?;
+        if saved.is_none() {
+            (fields.table, fields.proof) = (None, None);
+        }
+        written = saved.or(Some(destination.path));
     }
     Ok(Optimum {
         verdict: if fields.lower == fields.upper {
@@ -278,7 +286,7 @@ fn certify(
             Verdict::Inconclusive
         },
         fields,
-        written: destination.map(|destination| destination.path),
+        written,
         shard: None,
         answer: cost.and_then(|cost| Some((cost, bounds.suffices(cost)?))),
         end,

@@ -30,8 +30,10 @@ pub(crate) struct Long {
 
 /// clap prints this error itself, so it is spelled here.
 pub(crate) fn shard_from(text: &str) -> Result<Shard> {
-    Shard::parse(text, &|name| std::env::var(name).ok())
-        .map_err(|error| Error::Input(Flags.apply(error)))
+    Shard::parse(text, &|name| std::env::var(name).ok(), &|text| {
+        crate::cli::output::warn(text)
+    })
+    .map_err(|error| Error::Input(Flags.apply(error)))
 }
 
 impl Long {

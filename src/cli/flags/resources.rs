@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
-use crate::cli::output::Output;
+use crate::cli::output::{Output, warn};
 use crate::cli::progress::Bar;
 use crate::run::{Kernel, Run};
-use crate::{Error, Result};
+use crate::{Error, Result, system};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Resources")]
@@ -21,9 +21,9 @@ pub(crate) struct Resources {
     /// The vector instructions to use
     #[arg(long, value_enum, default_value_t)]
     kernel: Kernel,
-    /// The most memory to use, such as 512M or 4GiB
-    #[arg(long, value_name = "SIZE", default_value = "1GiB", value_parser = size)]
-    memory: u64,
+    /// The most memory to use, such as 512M or 4GiB [default: 1GiB, or less under a container's limit]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    memory: Option<u64>,
     /// Stop after this long, with exit status 3
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time_limit: Option<Duration>,
@@ -59,6 +59,7 @@ impl Resources {
     /// From here on SIGINT and SIGTERM only raise the run's flag, so the command must watch it.
     pub fn start(&self, output: Output) -> Result<Run> {
         let mut run = Run::new(self.threads.or_else(allotted_threads), self.memory)?;
+        run.caveat().inspect(|caveat| warn(caveat));
         run.kernel = self.kernel;
         run.deadline = self
             .time_limit
@@ -73,19 +74,11 @@ impl Resources {
 }
 
 /// A closed terminal should save the checkpoint and end child processes, but a run under `nohup` must go on.
-fn hangup_would_kill() -> bool {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let ignored = status
-        .lines()
-        .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
-    ignored.is_some_and(|ignored| ignored >> (SIGHUP - 1) & 1 == 0)
-}
-
 fn stop_on_signals(interrupted: Arc<AtomicBool>) -> std::io::Result<()> {
     let mut signals = signal_hook::iterator::Signals::new(
         [SIGINT, SIGTERM]
             .into_iter()
-            .chain(hangup_would_kill().then_some(SIGHUP)),
+            .chain((!system::ignores_hangup()?).then_some(SIGHUP)),
     )?;
     std::thread::Builder::new().spawn(move || {
         let mut first = None;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::certificate::key::public_path;
 use crate::certificate::{Signer, Signing};
-use crate::cli::output::Output;
+use crate::cli::output::{Output, warn};
 use crate::format::shown;
 use crate::{Error, Result};
 
@@ -35,10 +35,12 @@ impl SigningArgs {
         // CI systems set a secret that is not available to the empty string.
         let key = self.key.clone().filter(|key| !key.is_empty());
         let place = (!self.no_certificate).then(|| self.out.clone().unwrap_or_default());
-        Signing::new(place, move || {
+        let mut signing = Signing::new(place, move || {
             key.as_ref()
                 .map_or_else(own_key, |key| load(Path::new(key)))
-        })
+        });
+        signing.warn = |text| warn(text);
+        signing
     }
 }
 

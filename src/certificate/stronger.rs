@@ -1,0 +1,68 @@
+//! Whether a certificate would take the place of one that proves more.
+
+use std::path::Path;
+
+use serde_json::Value;
+
+use crate::format::{Attachment, atomic, sha256_of_file};
+
+/// The certificate at `path`, if it is well signed and its attachments are undamaged.
+/// Its claim is not checked, so it may be kept but never built on.
+pub(super) fn intact(path: &Path) -> Option<Value> {
+    let bytes = wta_check::signed(path, None).ok()?.bytes;
+    wta_check::validate(&bytes).ok()?;
+    let old: Value = serde_json::from_slice(&bytes).ok()?;
+    let is_undamaged = |stored: Attachment| {
+        let file = atomic::folder_of(path).join(stored.file);
+        file.is_file() && sha256_of_file(&file).is_ok_and(|hash| hash == stored.sha256)
+    };
+    let is_whole = [&old["table"], &old["proof"], &old["function"]["table"]]
+        .into_iter()
+        .filter_map(|stored| serde_json::from_value(stored.clone()).ok())
+        .all(is_undamaged);
+    is_whole.then_some(old)
+}
+
+fn agree(a: &Value, b: &Value, fields: &[&str]) -> bool {
+    fields.iter().all(|&field| a[field] == b[field])
+}
+
+/// Whether `whole` is the finished result of a job of which a part would hold a share.
+pub(super) fn completes(whole: &Value, job: &Value) -> bool {
+    let is_of_kind = job["kind"] == whole["kind"]
+        || (job["kind"] == "first-clique" && whole["kind"] == "cliques");
+    is_of_kind && agree(whole, job, &["function", "w", "t", "domain"])
+}
+
+/// What certificate `a` proves and `b` does not, where both answer one question.
+pub(super) fn advantage(a: &Value, b: &Value) -> Option<String> {
+    let subject = [
+        "kind", "function", "w", "t", "domain", "slots", "backends", "names", "weights",
+    ];
+    if !agree(a, b, &subject) {
+        return None;
+    }
+    let less = |a: &Value, b: &Value| a.as_u64() < b.as_u64();
+    match a["kind"].as_str()? {
+        "optimum" => (less(&b["lower"], &a["lower"]) || less(&a["upper"], &b["upper"]))
+            .then(|| format!("a least cost from {} to {}", a["lower"], a["upper"])),
+        "membership" => less(&a["min_live"], &b["min_live"])
+            .then(|| format!("every state with at least {} live", a["min_live"])),
+        "cliques" => {
+            (a["search"] == "all" && b["search"] != "all").then(|| "a count of all cliques".into())
+        }
+        "claims" => {
+            let covers = |other: &Value, row: &Value| {
+                let mut range = row["range"].as_object().into_iter().flatten();
+                other["id"] == row["id"]
+                    && range.all(|(name, most)| !less(&other["range"][name], most))
+            };
+            let (ours, theirs) = (a["claims"].as_array()?, b["claims"].as_array()?);
+            let wider = ours
+                .iter()
+                .find(|row| !theirs.iter().any(|other| covers(other, row)))?;
+            Some(format!("more cases of {}", wider["id"].as_str()?))
+        }
+        _ => None,
+    }
+}
