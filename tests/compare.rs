@@ -229,7 +229,8 @@ fn every_construction_is_compared_unless_some_are_named() {
             ["random-permutation", 3],
             ["balls-to-bins", 3],
             ["disperser", 1],
-            ["greedy", 3]
+            ["greedy", 3],
+            ["network", 1]
         ])
     );
 }

@@ -7,7 +7,13 @@ use crate::common::certified;
 fn the_greatest_ratio_is_half_the_switching_cost() {
     let scratch = Scratch::new();
     for (domain, form) in [("sets", "binary"), ("multisets", "l1")] {
-        for algo in ["sorted", "random-permutation", "balls-to-bins", "disperser"] {
+        for algo in [
+            "sorted",
+            "random-permutation",
+            "balls-to-bins",
+            "disperser",
+            "network",
+        ] {
             let flags = format!("--w 5 --t 7 --domain {domain} --algo {algo}");
             let cost = scratch.run(&format!("{flags} --json")).exits(0).json()["switching_cost"]
                 .as_u64()

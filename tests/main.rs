@@ -22,6 +22,7 @@ mod limits;
 mod long_runs;
 mod manual;
 mod membership;
+mod network;
 mod optimum;
 mod programs;
 mod signatures;

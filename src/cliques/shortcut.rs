@@ -57,6 +57,7 @@ impl Shortcut {
             .collect();
         Some(match &construction.rule {
             Rule::Sorted => Self::Sorted,
+            Rule::Network => return None,
             &Rule::Preference { seed } => {
                 let row = |worker| ranks(elements.iter().copied().map(preference(seed, worker)), t);
                 Self::Preference((0..problem.workers()).flat_map(row).collect())

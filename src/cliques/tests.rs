@@ -82,6 +82,7 @@ fn the_search_agrees_with_the_definition() {
         let algos = [
             Algo::Sorted,
             Algo::Disperser,
+            Algo::Network,
             Algo::Greedy { seed },
             Algo::RandomPermutation { seed },
             Algo::BallsToBins {

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::balls_to_bins::BallsToBins;
 use super::greedy::Greedy;
+use super::network;
 use super::random_permutation::{preference, try_choose};
 use super::rounds::{Schedule, Unmatched};
 use crate::run::Run;
@@ -33,6 +34,7 @@ pub enum Algo {
     Greedy {
         seed: u64,
     },
+    Network,
 }
 
 /// A construction, as flags name it.
@@ -45,6 +47,7 @@ pub enum AlgoName {
     BallsToBins,
     Disperser,
     Greedy,
+    Network,
 }
 
 impl AlgoName {
@@ -56,6 +59,7 @@ impl AlgoName {
             Self::BallsToBins => Algo::BallsToBins { seed, plan },
             Self::Disperser => Algo::Disperser,
             Self::Greedy => Algo::Greedy { seed },
+            Self::Network => Algo::Network,
         }
     }
 }
@@ -71,7 +75,7 @@ pub enum Plan {
 impl Algo {
     pub fn seed(&self) -> Option<u64> {
         match *self {
-            Self::Sorted | Self::Disperser => None,
+            Self::Sorted | Self::Disperser | Self::Network => None,
             Self::RandomPermutation { seed }
             | Self::BallsToBins { seed, .. }
             | Self::Greedy { seed } => Some(seed),
@@ -82,7 +86,7 @@ impl Algo {
     pub fn with_seed(&self, other: u64) -> Self {
         let mut algo = self.clone();
         match &mut algo {
-            Self::Sorted | Self::Disperser => {}
+            Self::Sorted | Self::Disperser | Self::Network => {}
             Self::RandomPermutation { seed }
             | Self::BallsToBins { seed, .. }
             | Self::Greedy { seed } => *seed = other,
@@ -116,6 +120,7 @@ impl Algo {
             Self::BallsToBins { .. } => "balls-to-bins",
             Self::Disperser => "disperser",
             Self::Greedy { .. } => "greedy",
+            Self::Network => "network",
         }
     }
 }
@@ -124,7 +129,7 @@ impl fmt::Display for Algo {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.name())?;
         match self {
-            Self::Sorted | Self::Disperser => Ok(()),
+            Self::Sorted | Self::Disperser | Self::Network => Ok(()),
             Self::RandomPermutation { seed }
             | Self::Greedy { seed }
             | Self::BallsToBins {
@@ -150,6 +155,7 @@ pub(crate) enum Rule {
     Preference { seed: u64 },
     Rounds(Arc<dyn Schedule>),
     Greedy(Greedy),
+    Network,
 }
 
 /// A built-in assignment function. It works at any size, in memory that does not grow with t.
@@ -179,6 +185,7 @@ impl Construction {
             })),
             Algo::Disperser => Rule::Rounds(super::disperser::schedule(problem)?),
             &Algo::Greedy { seed } => Rule::Greedy(Greedy { seed }),
+            Algo::Network => Rule::Network,
         };
         Ok(Self {
             problem,
@@ -245,6 +252,21 @@ impl Construction {
         Self::new(problem, Algo::Greedy { seed })
     }
 
+    /// The tasks run through a tree of bitonic merges. It has no seed, and is always fully assigning.
+    ///
+    /// It is not from the paper. Its switching cost is at most 2 ⌈log2 w⌉ ⌈log2 t⌉ + 1.
+    ///
+    /// ```
+    /// use wta_verify::{Construction, Domain, Problem};
+    ///
+    /// let network = Construction::network(Problem::new(3, 16, Domain::Multisets)?)?;
+    /// assert_eq!(network.assign(&[14, 15, 16])?, [16, 14, 15]);
+    /// # Ok::<(), wta_verify::Error>(())
+    /// ```
+    pub fn network(problem: Problem) -> Result<Self> {
+        Self::new(problem, Algo::Network)
+    }
+
     /// The problem that this was built for.
     pub fn problem(&self) -> Problem {
         self.problem
@@ -265,6 +287,7 @@ impl Construction {
             Rule::Preference { .. } => 8 * w,
             Rule::Rounds(_) => 20 * w + 8 * (2 * w).next_power_of_two(),
             Rule::Greedy(_) => 16 * (w + w.min(self.problem.t().into())),
+            Rule::Network => 4 * w.next_power_of_two(),
         };
         match &self.algo {
             Algo::BallsToBins {
@@ -303,7 +326,7 @@ impl Construction {
         &self,
         tasks: &[u32],
         assignment: &mut [u32],
-        spend: impl FnMut(usize) -> std::result::Result<(), E>,
+        mut spend: impl FnMut(usize) -> std::result::Result<(), E>,
     ) -> std::result::Result<(), E> {
         let problem = self.problem;
         let elements = || {
@@ -328,6 +351,12 @@ impl Construction {
                 unmatched.play(&**schedule, matched, spend)?;
             }
             Rule::Greedy(greedy) => greedy.assign(tasks, assignment, spend)?,
+            Rule::Network => {
+                let list = &mut assignment[..tasks.len()];
+                list.copy_from_slice(tasks);
+                let mut row = Vec::with_capacity(tasks.len().next_power_of_two());
+                network::arrange(list, &mut row, &mut spend)?;
+            }
         }
         Ok(())
     }
@@ -353,6 +382,7 @@ mod tests {
             AlgoName::BallsToBins,
             AlgoName::Disperser,
             AlgoName::Greedy,
+            AlgoName::Network,
         ] {
             let construction = Construction::new(problem, name.with(0, Plan::C(1))).unwrap();
             let outcome = construction.assign_within(&tasks, &mut assignment, &run);

@@ -11,6 +11,7 @@ pub(crate) mod disperser;
 mod draw;
 mod greedy;
 pub(crate) mod local;
+pub(crate) mod network;
 mod oracle;
 pub(crate) mod owners;
 pub(crate) mod program;

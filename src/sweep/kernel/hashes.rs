@@ -30,6 +30,7 @@ impl<'a> Hashes<'a> {
         let (w, n) = (u64::from(problem.w()), problem.elements());
         match &construction.rule {
             Rule::Sorted => Some((Self::Sorted, 0)),
+            Rule::Network => None,
             &Rule::Preference { seed } => {
                 let bytes = (4 * w + 16) * n;
                 let orders = (bytes <= budget).then(|| orders(problem, seed, run))??;
