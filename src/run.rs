@@ -72,6 +72,7 @@ pub enum Kernel {
     Auto,
     Avx512,
     Avx2,
+    Neon,
     Portable,
 }
 
@@ -81,6 +82,7 @@ impl Kernel {
             Self::Auto => "auto",
             Self::Avx512 => "avx512",
             Self::Avx2 => "avx2",
+            Self::Neon => "neon",
             Self::Portable => "portable",
         }
     }

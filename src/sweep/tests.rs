@@ -122,6 +122,7 @@ fn processor_has(kernel: Kernel) -> bool {
         (Kernel::Avx2, level) => level.as_avx2().is_some(),
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
         (Kernel::Avx512, level) => level.as_avx512().is_some(),
+        (Kernel::Neon, _) => cfg!(target_arch = "aarch64"),
         _ => false,
     }
 }
@@ -133,6 +134,7 @@ fn every_kernel_matches_the_naive_definition() {
         run_on(Kernel::Avx512, 2, DEFAULT_MEMORY),
         run_on(Kernel::Avx2, 3, DEFAULT_MEMORY),
         run_on(Kernel::Portable, 1, 16 << 20),
+        run_on(Kernel::Neon, 2, DEFAULT_MEMORY),
     ];
     let mut ran = BTreeMap::<&str, u32>::new();
     let (mut failing, mut large) = (0, 0);

@@ -91,6 +91,7 @@ fn the_certificate_is_the_same_on_any_threads_kernel_and_memory() {
         "--kernel portable",
         "--kernel avx2",
         "--kernel avx512",
+        "--kernel neon",
         "--memory 16M",
     ] {
         let ran = scratch.run(&format!("{function} {flags} --out again.json"));

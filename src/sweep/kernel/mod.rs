@@ -1,9 +1,9 @@
-//! The sweep in vector code, written once and compiled for AVX-512, AVX2 and any processor.
+//! The sweep in vector code, written once and compiled for AVX-512, AVX2, NEON and any processor.
 //!
 //! # Lanes, planes and additions
 //!
 //! The code is bit-sliced. A **batch** of consecutive cores is worked on at once, and each core has
-//! one bit position, its **lane**: 1,024 with AVX-512, 512 with AVX2, 256 in portable code. A
+//! one bit position, its **lane**: 1,024 with AVX-512, 512 with AVX2, 256 otherwise. A
 //! **plane** is one bit for every lane, and answers a question such as "does this core hold a second
 //! copy of task 3?" So all the work is AND, OR, XOR and counting bits, whatever w and t are.
 //!
@@ -122,6 +122,10 @@ fn backends() -> Vec<(Kernel, Box<dyn Backend>)> {
         if let Some(simd) = level.as_avx512() {
             backends.insert(0, (Kernel::Avx512, Box::new(simd)));
         }
+    }
+    #[cfg(target_arch = "aarch64")]
+    if let Some(simd) = fearless_simd::Level::new().as_neon() {
+        backends.insert(0, (Kernel::Neon, Box::new(simd)));
     }
     backends
 }
