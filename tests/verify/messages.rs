@@ -97,8 +97,8 @@ fn notes_warnings_and_refused_values_name_flags_too() {
             "--shard \"x\" is none",
         ),
         (
-            "claims --only round-cost --w 2 --t 2 --bins 2 --seeds 1 --memory 1",
-            "--memory",
+            "claims --only round-cost --w 2 --t 2 --bins 2 --seeds 1 --no-certificate",
+            "--seeds has no effect",
         ),
     ] {
         let ran = scratch.run(words).says(said);

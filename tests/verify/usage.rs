@@ -171,7 +171,7 @@ fn shared_flags_work_before_the_command() {
     scratch
         .run(&format!("--memory 1 {membership}"))
         .exits(2)
-        .says("--memory");
+        .says("a memory limit of 1 bytes");
 }
 
 #[test]
