@@ -4,10 +4,11 @@ usage: speed.py [SECTION...]    The default is every section but `huge`.
 """
 
 import json
+import random
 import statistics
 import sys
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 
 import checkers
 from harness import PEERS, ROOT, SCRATCH, THREADS, Timed, agree, median, program, target, timed
@@ -106,6 +107,31 @@ def others() -> None:
         print(f"  {algo:<20}{domain:<10} t = {tasks}  {per_pair(runs):6.0f} {yardstick / per_pair(runs):5.1f}x")
 
 
+def network() -> None:
+    print("\nnetwork: seconds of CPU time, and times those of balls-to-bins")
+    greatest = 0.0
+    for w, t, seed in SHAPES + BETWEEN:
+        cells, histograms = [], []
+        for kernel in kernels():
+            sweep = partial(ours, w, t, "--kernel", kernel)
+            both = race(partial(sweep, "--seed", seed), partial(sweep, algo="network"))
+            theirs, mine = (statistics.median(run.cpu_seconds for run in runs) for runs in both)
+            histograms.append(json.loads(both[1][0].stdout)["histogram"])
+            agree("the kernels' histograms", histograms[-1], histograms[0])
+            greatest = max(greatest, mine / theirs)
+            cells.append(f"{kernel} {mine:6.3f} {mine / theirs:4.2f}x")
+        print(f"  ({w:2}, {t:3})", *cells, sep="  ", flush=True)
+    print(f"  greatest {greatest:.2f}; 1.5 {target(greatest <= 1.5)}")
+
+    w, t = 2**20, 2**32 - 1
+    tasks = sorted(random.Random(0).choices(range(1, t + 1), k=w))
+    (SCRATCH / "state.txt").write_text(" ".join(map(str, tasks)))
+    command = [program(), "assign", "--w", w, "--t", t, "--algo", "network", "--tasks", "-", "--json"]
+    (runs,) = race(lambda: timed(command, stdin=SCRATCH / "state.txt"))
+    agree("the tasks", sorted(json.loads(runs[0].stdout)["assignment"]), tasks)
+    print(f"  assign at w = 2^20, t = 2^32 - 1: {median(runs):.2f} s; 1 s {target(median(runs) <= 1)}")
+
+
 def tables() -> None:
     w, t = 8, 24
     timed([program(), "export", "--w", w, "--t", t, "--algo", "balls-to-bins", "--out", "table.csv"])
@@ -148,7 +174,8 @@ def huge() -> None:
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in (targets, between, others, tables, scaling, instant, huge)}
+    functions = (targets, between, others, tables, scaling, instant, network, huge)
+    sections = {section.__name__: section for section in functions}
     sections["checkers"] = checkers.main
     names = sys.argv[1:] or [name for name in sections if name != "huge"]
     if not set(names) <= set(sections):

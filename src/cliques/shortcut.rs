@@ -4,11 +4,12 @@
 //! have no branches, so they compile to the vector instructions that every processor has.
 
 use std::array::from_fn;
+use std::convert::Infallible;
 
 use crate::Problem;
 use crate::function::random_permutation::preference;
 use crate::function::rounds::{Schedule, Side};
-use crate::function::{Function, Rule};
+use crate::function::{Function, Rule, network};
 
 /// 8 workers fit in a byte, and their 8! colours in a code.
 pub(super) const FEW_WORKERS: usize = 8;
@@ -24,6 +25,7 @@ type Workers = [u8; LANES];
 /// Each table has a row of t entries, and of spare ones for the lanes past a row's end.
 pub(super) enum Shortcut {
     Sorted,
+    Network,
     /// For each worker, how many tasks it prefers to each.
     Preference(Vec<Vec<i16>>),
     /// For each worker and task, how many pairs come before theirs.
@@ -57,7 +59,7 @@ impl Shortcut {
             .collect();
         Some(match &construction.rule {
             Rule::Sorted => Self::Sorted,
-            Rule::Network => return None,
+            Rule::Network => Self::Network,
             &Rule::Preference { seed } => {
                 let row = |worker| ranks(elements.iter().copied().map(preference(seed, worker)), t);
                 Self::Preference((0..problem.workers()).flat_map(row).collect())
@@ -93,6 +95,7 @@ impl Shortcut {
         let set: &[u32; W] = set.try_into().ok()?;
         let takers: [Workers; W] = match self {
             Self::Sorted => from_fn(|place| [1 << place; LANES]),
+            Self::Network => merge(set, used),
             Self::Preference(ranks) => choose(ranks, set)?,
             Self::Greedy(ranks) => pair_off(ranks, set)?,
             Self::Rounds { mates, sure_rounds } => play(mates, *sure_rounds, set, used)?,
@@ -152,6 +155,27 @@ fn look_up<T: Copy, const W: usize>(table: &[T], set: &[u32; W]) -> Option<[[T; 
 #[inline(always)]
 fn mask(condition: bool) -> u8 {
     u8::from(condition).wrapping_neg()
+}
+
+/// The worker that takes each place.
+///
+/// The least task is alone until the merge at the highest bit in which it differs from the next task.
+/// Its lower bits change nothing, so the lanes come in a few runs, and each run is assigned once.
+fn merge<const W: usize>(set: &[u32; W], used: usize) -> [Workers; W] {
+    let (mut takers, mut row, mut lane) = ([[0; LANES]; W], Vec::with_capacity(FEW_WORKERS), 0);
+    while lane < used {
+        let mut set = *set;
+        set[0] += lane as u32;
+        let mut assignment = set;
+        let Ok(()) = network::arrange(&mut assignment, &mut row, &mut |_| Ok::<_, Infallible>(()));
+        for (worker, task) in assignment.into_iter().enumerate() {
+            let taker = &mut takers[set.iter().filter(|&&other| other < task).count()];
+            *taker = from_fn(|at| if at < lane { taker[at] } else { 1 << worker });
+        }
+        let run = 1 << ((set[0] - 1) ^ (set[1] - 1)).ilog2();
+        lane += (set[0].next_multiple_of(run) + 1 - set[0]) as usize;
+    }
+    takers
 }
 
 /// The worker that takes each place.

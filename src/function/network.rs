@@ -43,7 +43,7 @@ pub(crate) fn merge(list: &mut [u32], left: usize, row: &mut Vec<u32>) {
 }
 
 /// Puts the ascending `tasks` in the workers' order. Tells `spend` of its work, and stops if that fails.
-pub(super) fn arrange<E>(
+pub(crate) fn arrange<E>(
     tasks: &mut [u32],
     row: &mut Vec<u32>,
     spend: &mut impl FnMut(usize) -> Result<(), E>,

@@ -76,7 +76,7 @@ fn random_problem(random: &mut fastrand::Rng) -> Problem {
 
 fn random_function(problem: Problem, random: &mut fastrand::Rng, run: &Run) -> Function {
     let seed = random.u64(..);
-    let construction = match random.u32(..9) {
+    let construction = match random.u32(..10) {
         0 => Construction::sorted(problem),
         1 => Construction::random_permutation(problem, seed),
         2 | 3 => Construction::balls_to_bins(problem, seed, random.u32(1..=2)),
@@ -85,7 +85,8 @@ fn random_function(problem: Problem, random: &mut fastrand::Rng, run: &Run) -> F
             built => built,
         },
         5 => Construction::greedy(problem, seed),
-        6 => {
+        6 => Construction::network(problem),
+        7 => {
             let choices = [1, 1, 2, 3, problem.w(), 2 * problem.w(), u32::MAX];
             let bins: Vec<u32> = (0..random.usize(1..30))
                 .map(|_| choices[random.usize(..choices.len())])
@@ -113,6 +114,15 @@ fn run_on(kernel: Kernel, threads: usize, memory: u64) -> Run {
     run
 }
 
+fn runs() -> [Run; 4] {
+    [
+        run_on(Kernel::Avx512, 2, DEFAULT_MEMORY),
+        run_on(Kernel::Avx2, 3, DEFAULT_MEMORY),
+        run_on(Kernel::Portable, 1, 16 << 20),
+        run_on(Kernel::Neon, 2, DEFAULT_MEMORY),
+    ]
+}
+
 /// Asked apart from the code under test, so that a fault there cannot pass for a missing feature.
 fn processor_has(kernel: Kernel) -> bool {
     let level = fearless_simd::Level::new();
@@ -130,12 +140,7 @@ fn processor_has(kernel: Kernel) -> bool {
 #[test]
 fn every_kernel_matches_the_naive_definition() {
     let mut random = fastrand::Rng::with_seed(2022);
-    let runs = [
-        run_on(Kernel::Avx512, 2, DEFAULT_MEMORY),
-        run_on(Kernel::Avx2, 3, DEFAULT_MEMORY),
-        run_on(Kernel::Portable, 1, 16 << 20),
-        run_on(Kernel::Neon, 2, DEFAULT_MEMORY),
-    ];
+    let runs = runs();
     let mut ran = BTreeMap::<&str, u32>::new();
     let (mut failing, mut large) = (0, 0);
     for _ in 0..800 {
@@ -185,6 +190,35 @@ fn every_kernel_matches_the_naive_definition() {
         }
     }
     assert!(failing > 20 && large > 20, "{failing} {large}");
+}
+
+/// Rows of every width up to 64, trees with missing branches, and more than one batch.
+#[test]
+fn every_kernel_runs_the_network_on_every_domain() {
+    use Domain::{Multisets, Sets, UpTo};
+    let runs = runs();
+    let any_domain = [(1, 9), (2, 33), (3, 16), (6, 8), (7, 9)].into_iter();
+    let cases = any_domain
+        .flat_map(|(w, t)| [Multisets, Sets, UpTo].map(|domain| (w, t, domain)))
+        .chain([
+            (17, 4, Multisets),
+            (47, 3, Multisets),
+            (33, 2, UpTo),
+            (3, 1, UpTo),
+        ])
+        .chain([(6, 14, Sets), (18, 21, Sets), (33, 35, Sets)]);
+    for (w, t, domain) in cases {
+        let problem = Problem::new(w, t, domain).unwrap();
+        let function = Function::Construction(Construction::network(problem).unwrap());
+        let (_, _, histogram, witness) = naive(&function);
+        for run in runs.iter().filter(|run| processor_has(run.kernel)) {
+            let kernel = Sweep::new(&function, run).unwrap().kernel();
+            assert_eq!(kernel, run.kernel.name(), "{problem}");
+            let report = verify(&function, None, run).unwrap();
+            let found = (report.failing_states, &report.histogram, &report.witness);
+            assert_eq!(found, (0, &histogram, &witness), "{problem}, {kernel}");
+        }
+    }
 }
 
 fn sorted_findings() -> (Problem, Findings) {

@@ -179,6 +179,37 @@ impl<S: Simd> Batch<S> {
         }
     }
 
+    /// At j, the lanes whose core has more than j copies of `task`. The planes after these are empty.
+    #[inline(always)]
+    pub fn copies(&self, task: u32) -> &[Plane<S>] {
+        &self.held[task as usize * self.problem.copies() as usize..]
+            [..self.depth[task as usize] as usize]
+    }
+
+    /// Lists the tasks of `addition`, each with the lanes that add it; not the 0 of `up-to`. Additions must come in order.
+    #[inline(always)]
+    pub fn list_added(&mut self, addition: usize, added: &mut Vec<(u32, Plane<S>)>) {
+        added.clear();
+        let (mut task, mut seeking) = (addition as u32 + self.problem.states().least(), self.used);
+        match self.problem.domain() {
+            Domain::UpTo if task == 0 => {}
+            Domain::Multisets | Domain::UpTo => added.push((task, seeking)),
+            // As in `deal_sets`. Every lane has tried the tasks before this one.
+            Domain::Sets => {
+                while seeking.any() {
+                    let spent = &mut self.spent[task as usize];
+                    let picked = seeking & !*spent;
+                    *spent |= picked;
+                    seeking ^= picked;
+                    if picked.any() {
+                        added.push((task, picked));
+                    }
+                    task += 1;
+                }
+            }
+        }
+    }
+
     /// The lanes whose core has an odd number of copies of `task`.
     #[inline(always)]
     pub fn odd(&self, task: u32) -> Plane<S> {

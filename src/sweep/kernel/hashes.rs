@@ -30,6 +30,7 @@ impl<'a> Hashes<'a> {
         let (w, n) = (u64::from(problem.w()), problem.elements());
         match &construction.rule {
             Rule::Sorted => Some((Self::Sorted, 0)),
+            // Its rows come from a tree of merges, and not from offers.
             Rule::Network => None,
             &Rule::Preference { seed } => {
                 let bytes = (4 * w + 16) * n;

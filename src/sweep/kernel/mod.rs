@@ -21,6 +21,7 @@
 //!    unmatched workers and elements
 //!      | play, write                 matching/   <-- hashes.rs
 //!    a row for each addition         rows.rs     <-- gather.rs <-- a table
+//!      |                                         <-- network.rs <-- the planes
 //!      | count                       compare.rs
 //!    pairs by cost
 //! ```
@@ -30,7 +31,7 @@
 //! 2. **Deal.** Four additions are matched together. Each worker and each element gets a **stack** of
 //!    four planes, a **layer** for each addition: the lanes in which it is unmatched. The four need
 //!    nearly the same steps, so they share the cost of finding out which.
-//! 3. **Play.** Every construction is a series of offers of an element to a worker. The lanes in
+//! 3. **Play.** Every construction but `network` is a series of offers of an element to a worker. The lanes in
 //!    which both are unmatched are the AND of their stacks. Those lanes leave both stacks, and note
 //!    the element's task as the worker's. Whatever no lane has left gets no more offers.
 //!    In rounds of bins, a lane with one worker left stops playing if that worker is sure to get the
@@ -39,9 +40,12 @@
 //!    worker moves. Adding these up over the workers, as a circuit would, gives each lane's cost in
 //!    binary: planes of ones, twos and fours. Costs from 8 up are rare, and have a slower path.
 //!
-//! A table skips the first three steps: its rows are copied and transposed. `scanner.rs` drives the
-//! steps, and looks for a witness only when a batch sets a new record. No state is stored, so each is
-//! evaluated once for every core that it has.
+//! `network` skips the second and third steps. Its tree of merges is made once for the cores, and an
+//! addition repeats only the merges above its task. A couple's step is an AND and an OR on each plane.
+//! A table skips the first three steps: its rows are copied and transposed.
+//!
+//! `scanner.rs` drives the steps, and looks for a witness only when a batch sets a new record. No
+//! state is stored, so each is evaluated once for every core that it has.
 //!
 //! # Counting by inclusion-exclusion
 //!
@@ -64,6 +68,7 @@ mod compare;
 mod gather;
 mod hashes;
 mod matching;
+mod network;
 mod plane;
 mod rows;
 mod scanner;
@@ -74,9 +79,9 @@ use plane::Plane;
 use scanner::{RowSource, Sliced};
 
 use super::Scanner;
-use crate::function::Function;
+use crate::function::{Function, Rule};
 use crate::run::{Kernel, Run};
-use crate::{Error, Problem, Result};
+use crate::{Construction, Error, Problem, Result};
 
 /// An instruction set that this processor has.
 trait Backend: Sync {
@@ -168,6 +173,10 @@ impl<'a> Vectorised<'a> {
         let thread_bytes = backend.bytes(function);
         let prepared = match function {
             Function::Table(table) => Some((RowSource::Table(table), 0)),
+            Function::Construction(Construction {
+                rule: Rule::Network,
+                ..
+            }) => Some((RowSource::Network, 0)),
             // Half is kept for further threads.
             Function::Construction(construction) => {
                 Hashes::new(construction, (budget - thread_bytes) / 2, run)

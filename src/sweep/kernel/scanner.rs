@@ -9,10 +9,11 @@ use super::compare::Around;
 use super::gather::{self, Gatherer};
 use super::hashes::Hashes;
 use super::matching::Matcher;
-use super::plane::{LAYERS, Plane, VECTORS};
+use super::network::Tree;
+use super::plane::{LAYERS, Plane, Stack, VECTORS};
 use super::rows::{OwnStates, Rows};
 use crate::function::table::entry_bits;
-use crate::function::{Function, Table};
+use crate::function::{Function, Rule, Table};
 use crate::run::Run;
 use crate::sweep::{Scanner, Sightings, Summary};
 use crate::{Error, Problem, Result};
@@ -49,6 +50,7 @@ pub(super) const MAX_BITS: usize = 21;
 pub(super) enum RowSource<'a> {
     Table(&'a Table),
     Construction(Hashes<'a>),
+    Network,
 }
 
 pub(super) struct Sliced<'a, S: Simd> {
@@ -61,6 +63,7 @@ pub(super) struct Sliced<'a, S: Simd> {
     /// These are made on first use.
     rows: Option<Rows<S>>,
     evaluator: Option<(Batch<S>, Matcher<S>)>,
+    network: Option<(Batch<S>, Tree<S>)>,
     gatherer: Gatherer,
 }
 
@@ -73,11 +76,13 @@ impl<'a, S: Simd> Sliced<'a, S> {
             Function::Table(table) => {
                 rows(64 * table.packed.row_words) + Gatherer::bytes(table, Plane::<S>::LANES)
             }
-            Function::Construction(_) => {
+            Function::Construction(construction) => {
                 let bits = entry_bits(problem.t());
-                rows(bits * problem.workers())
-                    + Batch::<S>::planes(problem) * plane
-                    + Matcher::<S>::bytes(problem, bits)
+                let evaluator = match construction.rule {
+                    Rule::Network => Tree::<S>::bytes(problem),
+                    _ => Matcher::<S>::bytes(problem, bits),
+                };
+                rows(bits * problem.workers()) + Batch::<S>::planes(problem) * plane + evaluator
             }
         }
     }
@@ -91,6 +96,7 @@ impl<'a, S: Simd> Sliced<'a, S> {
             base: problem.states().least(),
             rows: None,
             evaluator: None,
+            network: None,
             gatherer: Gatherer::default(),
         }
     }
@@ -98,7 +104,7 @@ impl<'a, S: Simd> Sliced<'a, S> {
     fn new_rows(&self) -> Result<Rows<S>> {
         let (bits, planes) = match self.source {
             RowSource::Table(table) => (table.packed.bits, 64 * table.packed.row_words),
-            RowSource::Construction(_) => {
+            RowSource::Construction(_) | RowSource::Network => {
                 let bits = entry_bits(self.problem.t() - self.base);
                 (bits, bits * self.problem.workers())
             }
@@ -125,6 +131,7 @@ impl<'a, S: Simd> Sliced<'a, S> {
                 )
             }
             RowSource::Construction(hashes) => self.evaluate(hashes, cores.clone(), &mut rows)?,
+            RowSource::Network => self.merge(cores.clone(), &mut rows)?,
         };
         if own.stranded && self.base > 0 {
             // The old rows go first, so that both are never held.
@@ -146,7 +153,7 @@ impl<'a, S: Simd> Sliced<'a, S> {
             let matcher = Matcher::new(simd, problem, self.base, rows.bits);
             (Batch::new(simd, problem), matcher)
         });
-        vectorized!(simd, batch.load(cores));
+        Self::load(simd, batch, cores);
         vectorized!(simd, matcher.begin(|task| batch.odd(task)));
         let (mut own, count) = (OwnStates::default(), problem.additions() as usize);
         for first in (0..count).step_by(LAYERS) {
@@ -160,6 +167,32 @@ impl<'a, S: Simd> Sliced<'a, S> {
         Ok(own)
     }
 
+    /// [`Self::evaluate`] for `network`.
+    fn merge(&mut self, cores: Range<u64>, rows: &mut Rows<S>) -> Result<OwnStates> {
+        let (simd, problem) = (self.simd, self.problem);
+        let (batch, tree) = self
+            .network
+            .get_or_insert_with(|| (Batch::new(simd, problem), Tree::new(simd, problem)));
+        Self::load(simd, batch, cores);
+        vectorized!(simd, tree.begin(batch));
+        let mut own = OwnStates::default();
+        for addition in 0..problem.additions() as usize {
+            if addition % LAYERS == 0 {
+                self.run.proceed()?;
+            }
+            vectorized!(simd, {
+                let failing = Stack::repeat(tree.assign(batch, addition, rows));
+                batch.check(addition..addition + 1, failing, &mut own);
+            });
+        }
+        Ok(own)
+    }
+
+    /// Apart, so that it is compiled once.
+    fn load(simd: S, batch: &mut Batch<S>, cores: Range<u64>) {
+        vectorized!(simd, batch.load(cores));
+    }
+
     /// One part of `rows`, which are filled for this many cores.
     #[inline(always)]
     fn around<'b, const B: usize>(
@@ -170,7 +203,7 @@ impl<'a, S: Simd> Sliced<'a, S> {
     ) -> Around<'b, S, B> {
         let used = match self.source {
             RowSource::Table(_) => gather::leading(self.simd, cores),
-            RowSource::Construction(_) => Plane::leading(self.simd, cores),
+            RowSource::Construction(_) | RowSource::Network => Plane::leading(self.simd, cores),
         };
         Around {
             simd: self.simd,
@@ -192,7 +225,7 @@ impl<'a, S: Simd> Sliced<'a, S> {
         }
         let offset = match self.source {
             RowSource::Table(_) => gather::first(found),
-            RowSource::Construction(_) => found.first(),
+            RowSource::Construction(_) | RowSource::Network => found.first(),
         };
         offset.ok_or_else(|| {
             Error::Internal(format!("a pair of cost {cost} was counted but not found"))
