@@ -67,6 +67,12 @@ pub fn check(path: &Path, trusted: Option<&TrustedKeys>) -> Result<Proved, Rejec
     Ok(proved)
 }
 
+/// For tests: the assignment that `network` gives these ascending tasks, out of 1..=`t`.
+#[doc(hidden)]
+pub fn network(t: u32, tasks: &[u32]) -> Vec<u32> {
+    function::network::list(function::network::lg(t.into()), tasks)
+}
+
 /// For fuzzers: parses and validates a certificate's bytes, with no signature, attachment or
 /// recomputation. Success proves nothing.
 #[doc(hidden)]

@@ -4,10 +4,12 @@
 //! becomes such a set for each of its binary digits. One `&` then takes a step for every core.
 
 mod lanes;
+mod network;
 #[cfg(test)]
 mod tests;
 
 use std::iter::zip;
+use std::mem::take;
 use std::ops::Range;
 
 use itertools::Itertools;
@@ -18,11 +20,13 @@ use crate::plan::Progress;
 use crate::problem::tasks_of;
 use crate::tally::Tally;
 use lanes::{LANES, Lanes, NONE};
+use network::Network;
 
 /// A construction, ready to be evaluated in lanes.
 pub(crate) struct Batches<'a> {
     function: &'a Function<'a>,
-    bins: Vec<Bin>,
+    /// `network` has none, and its own way.
+    bins: Option<Vec<Bin>>,
     /// How many elements each task has.
     copies: usize,
 }
@@ -39,7 +43,10 @@ impl<'a> Batches<'a> {
         let construction = function.construction().filter(|_| suits)?;
         Some(Self {
             function,
-            bins: construction.bins(w, t)?,
+            bins: match construction.is_network() {
+                true => None,
+                false => Some(construction.bins(w, t)?),
+            },
             copies: construction.copies as usize,
         })
     }
@@ -80,6 +87,18 @@ impl<'a> Batches<'a> {
             problem.cores.advance(&mut core);
         }
 
+        let digits = digits(t);
+        let network = Network {
+            w,
+            digits,
+            copies,
+            used,
+        };
+        let mut lists = match self.bins {
+            Some(_) => Vec::new(),
+            None => network.lists(1, &elements),
+        };
+
         // For each number that can be added: the lanes where that gives a state, and its assignment.
         let (mut rows, mut tally) = (Vec::new(), Tally::default());
         // A state is counted where the core has no smaller number than the added one.
@@ -99,7 +118,10 @@ impl<'a> Batches<'a> {
             }
             let states = used & !(in_core & no_repeat);
             idle.iter_mut().for_each(|idle| *idle = *idle & states);
-            rows.extend(states.any().then(|| (states, self.assign(&mut idle, left))));
+            rows.extend(states.any().then(|| match &self.bins {
+                Some(bins) => (states, self.assign(bins, &mut idle, left)),
+                None => (states, network.assign(&mut idle, take(&mut lists[number]))),
+            }));
             // Workers take only elements of the state, so it is full unless one is still idle.
             let unserved = counted & idle.iter().fold(NONE, |any, &idle| any | idle);
             tally.summary.states += (counted & states).count();
@@ -118,13 +140,13 @@ impl<'a> Batches<'a> {
 
     /// Goes through the bins. In each, the first `idle` worker takes the first element that is
     /// `left`. Returns the binary digits of each worker's task.
-    fn assign(&self, idle: &mut [Lanes], mut left: Vec<Lanes>) -> Vec<Lanes> {
+    fn assign(&self, bins: &[Bin], idle: &mut [Lanes], mut left: Vec<Lanes>) -> Vec<Lanes> {
         let digits = digits(self.function.problem.t as usize);
         let mut row = vec![NONE; idle.len() * digits];
         // These only save time: most workers and elements are soon gone from every lane.
         let mut is_idle: Vec<bool> = idle.iter().map(|lanes| lanes.any()).collect();
         let mut is_left: Vec<bool> = left.iter().map(|lanes| lanes.any()).collect();
-        for (workers, elements) in &self.bins {
+        for (workers, elements) in bins {
             let mut has_a_first = NONE;
             for &worker in workers {
                 if !is_idle[worker] {

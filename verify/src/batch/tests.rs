@@ -48,6 +48,7 @@ fn every_construction_agrees_on_the_first_the_last_and_some_random_cores() {
             json!({"algo": "random-permutation", "seed": seed}),
             json!({"algo": "greedy", "seed": seed}),
             json!({"algo": "disperser"}),
+            json!({"algo": "network"}),
             json!({"algo": "balls-to-bins", "seed": seed, "c": 1}),
             json!({"algo": "balls-to-bins", "seed": seed, "bins": few_rounds}),
             json!({"algo": "balls-to-bins", "seed": seed, "bins": [u32::MAX, w, 2]}),

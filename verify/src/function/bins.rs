@@ -1,4 +1,4 @@
-//! Every construction in one form, for `batch/`: a list of bins that serves all states.
+//! Every construction but `network` in one form, for `batch/`: a list of bins that serves all states.
 
 use itertools::{Itertools, iproduct};
 
@@ -20,6 +20,7 @@ impl Construction {
             return None;
         }
         Some(match &self.rule {
+            Rule::Network { .. } => return None,
             Rule::Sorted => (0..w).map(|i| (vec![i], (0..n).collect())).collect(),
             Rule::RandomPermutation(preferences) => (0..w)
                 .map(|i| (vec![i], preferences.best_first(i as u64, n).collect()))

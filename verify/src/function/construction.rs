@@ -1,9 +1,9 @@
 //! The constructions. In their formulas workers, tasks, copies, rounds and bins count from 0.
 
-use super::greedy;
 use super::permutation::Preferences;
 use super::rounds::{Element, Matching};
 use super::schedule::{self, Stage};
+use super::{greedy, network};
 use crate::rejection::{Rejection, reject};
 use crate::statement::{Domain, FunctionName};
 
@@ -11,6 +11,7 @@ pub(super) enum Rule {
     Sorted,
     RandomPermutation(Preferences),
     Greedy { seed: u64 },
+    Network { bits: u32 },
     Rounds(Vec<Stage>),
 }
 
@@ -42,6 +43,9 @@ impl Construction {
                 Rule::Rounds(schedule::random(seed, bins, 1))
             }
             (Some("greedy"), Some(seed), ..) => Rule::Greedy { seed },
+            (Some("network"), ..) => Rule::Network {
+                bits: network::lg(t),
+            },
             (Some("disperser"), ..) => Rule::Rounds(schedule::disperser(w, n)),
             _ => reject!(Malformed, "`function` is not a construction"),
         };
@@ -58,6 +62,9 @@ impl Construction {
                 preferences.choose(self.elements(tasks), assignment);
             }
             Rule::Greedy { seed } => greedy::assign(*seed, tasks, assignment),
+            Rule::Network { bits } => {
+                assignment[..tasks.len()].copy_from_slice(&network::list(*bits, tasks));
+            }
             Rule::Rounds(stages) => {
                 let workers = (0..tasks.len()).collect();
                 let mut matching = Matching::new(workers, self.elements(tasks), assignment);
@@ -76,8 +83,12 @@ impl Construction {
     pub(crate) fn rounds(&self) -> u64 {
         match &self.rule {
             Rule::Rounds(stages) => stages.iter().map(|stage| stage.rounds).sum(),
-            Rule::Sorted | Rule::RandomPermutation(_) | Rule::Greedy { .. } => 0,
+            _ => 0,
         }
+    }
+
+    pub(crate) fn is_network(&self) -> bool {
+        matches!(self.rule, Rule::Network { .. })
     }
 
     /// The elements of these tasks, ascending.
@@ -128,7 +139,9 @@ mod tests {
                 "tasks": [3, 3, 3, 3, 90, 91, 500, 500, 777, 998, 1000, 1000],
                 "assignment": [3, 3, 3, 3, 998, 500, 90, 91, 500, 1000, 1000, 777]}),
         ];
-        for case in cases("assign").into_iter().chain(documented) {
+        let mut network = cases("network");
+        network.retain(|case| case.get("tasks").is_some());
+        for case in [cases("assign"), network, documented.into()].concat() {
             let name = from_value(json!({"algo": case["algo"], "seed": case["seed"], "c": 1}));
             let [w, t] = ["w", "t"].map(|field| case[field].as_u64().unwrap());
             let construction = Construction::new(&name.unwrap(), w, t, Domain::Multisets).unwrap();

@@ -5,6 +5,7 @@ mod construction;
 mod disperser;
 mod draw;
 mod greedy;
+pub(crate) mod network;
 mod permutation;
 mod rounds;
 pub(crate) mod schedule;
@@ -22,12 +23,13 @@ pub(crate) use rounds::{Element, Matching};
 
 /// The constructions that [`FunctionName::validate`] knows.
 #[cfg(feature = "cli")]
-pub(crate) const ALGOS: [&str; 5] = [
+pub(crate) const ALGOS: [&str; 6] = [
     "sorted",
     "random-permutation",
     "balls-to-bins",
     "disperser",
     "greedy",
+    "network",
 ];
 
 const MAX_C: u64 = 1024;
@@ -58,7 +60,9 @@ impl FunctionName {
                 &self.bins,
                 &self.table,
             ) {
-                (Some(algo @ ("sorted" | "disperser")), None, None, None, None) => algo.into(),
+                (Some(algo @ ("sorted" | "disperser" | "network")), None, None, None, None) => {
+                    algo.into()
+                }
                 (Some(algo @ ("random-permutation" | "greedy")), Some(seed), None, None, None) => {
                     format!("{algo} (seed {seed})")
                 }

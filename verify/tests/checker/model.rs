@@ -33,6 +33,25 @@ fn draw(seed: u64, a: u64, b: u64, c: u64) -> u64 {
     })
 }
 
+/// Goes by all 32 bits, and looks at every couple of a row that is twice as wide as it need be.
+fn network(bits: u32, tasks: Vec<u32>) -> Vec<u32> {
+    if bits == 0 || tasks.is_empty() {
+        return tasks;
+    }
+    let places = 2 * tasks.len().next_power_of_two();
+    let is_left = |task: &u32| (task - 1) & 1 << (bits - 1) == 0;
+    let (left, right) = tasks.into_iter().partition(is_left);
+    let [left, right] = [left, right].map(|side| network(bits - 1, side));
+    let entry = |at| left.get(at).or(right.get(places - 1 - at)).copied();
+    let mut row = (0..places).map(entry).collect_vec();
+    for (bit, at) in itertools::iproduct!((0..places.ilog2()).rev(), 0..places) {
+        if row[at].is_none() {
+            row.swap(at, at | 1 << bit);
+        }
+    }
+    row.into_iter().flatten().collect()
+}
+
 pub fn tasks(state: &[u32]) -> Vec<u32> {
     state.iter().copied().filter(|&task| task != 0).collect()
 }
@@ -92,6 +111,7 @@ impl Model {
                 .into_iter()
                 .zip(elements)
                 .for_each(|(i, e)| give(i, e)),
+            "network" => assignment[..tasks.len()].copy_from_slice(&network(32, tasks.clone())),
             "random-permutation" => {
                 for i in workers {
                     let best = elements

@@ -143,7 +143,7 @@ pub fn expected(section: &str) -> Vec<Value> {
 pub fn function_of(case: &Value) -> Value {
     let (algo, seed) = (&case["algo"], &case["seed"]);
     match (algo.as_str().unwrap(), case.get("bins")) {
-        ("sorted", _) => json!({"algo": algo}),
+        ("sorted" | "network", _) => json!({"algo": algo}),
         ("random-permutation" | "greedy", _) => json!({"algo": algo, "seed": seed}),
         (_, Some(bins)) => json!({"algo": algo, "seed": seed, "bins": bins}),
         (_, None) => json!({"algo": algo, "seed": seed, "c": case["c"].as_u64().unwrap_or(1)}),

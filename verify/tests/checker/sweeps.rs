@@ -9,7 +9,9 @@ use crate::support::{Desk, assert_rejected, expected, function_of, with};
 #[test]
 fn every_expected_sweep_is_accepted_with_its_figures() {
     let desk = Desk::new();
-    for case in [expected("verify"), expected("greedy")].concat() {
+    let mut network = expected("network");
+    network.retain(|case| case.get("histogram").is_some());
+    for case in [expected("verify"), expected("greedy"), network].concat() {
         let [w, t] = ["w", "t"].map(|field| case[field].as_u64().unwrap());
         let domain = case["domain"].as_str().unwrap();
         let claim = model(w as usize, t as u32, domain).sweep(&function_of(&case));
@@ -47,6 +49,7 @@ fn every_small_shape_agrees_with_the_model() {
         ];
         for function in [
             json!({"algo": "sorted"}),
+            json!({"algo": "network"}),
             json!({"algo": "random-permutation", "seed": seed}),
             json!({"algo": "greedy", "seed": seed}),
             json!({"algo": "balls-to-bins", "seed": seed, "c": random.u64(1..4)}),
