@@ -33,7 +33,7 @@ fn two_certificates() -> Scratch {
 }
 
 #[test]
-fn bounds_follow_tasks_and_the_diagonal_but_not_workers() {
+fn bounds_follow_tasks_and_the_diagonal_and_lose_one_for_a_worker() {
     let scratch = two_certificates();
     // None of these bounds s(w, t) from above.
     scratch
@@ -46,6 +46,8 @@ fn bounds_follow_tasks_and_the_diagonal_but_not_workers() {
     for (w, t) in iproduct!(1..=10, 1..=10) {
         let lower = if w >= 3 && t >= w + 2 {
             3
+        } else if w == 2 && t >= 5 {
+            2
         } else {
             u64::from(t > 1)
         };
@@ -84,7 +86,7 @@ fn a_sweep_is_an_upper_bound_here_and_below() {
         (4, 6, 3),
         (4, 7, 4),
         (5, 8, 5),
-        (6, 7, 6),
+        (6, 7, 4),
     ] {
         assert_eq!(bounds(cell(&atlas, w, t)), (1, upper));
     }
@@ -99,9 +101,9 @@ fn a_threshold_lies_between_a_cheaper_function_and_a_proof() {
         let found = atlas["thresholds"].as_array().unwrap();
         found.iter().map(interval).collect::<Value>()
     };
-    // Cost 2 at (6, 4) says nothing of three workers, and cost 3 on sets nothing of two.
+    // Cost 2 at (6, 4) says nothing of three workers. Cost 3 on sets forces 2 with a worker fewer.
     let known = json!([
-        [2, 3, null],
+        [2, 3, 5],
         [3, 4, 5],
         [4, 5, null],
         [5, 6, null],
@@ -118,7 +120,7 @@ fn a_threshold_lies_between_a_cheaper_function_and_a_proof() {
         [3, 5, 5],
         [4, 7, null],
         [5, 8, null],
-        [6, 7, null]
+        [6, 8, null]
     ]);
     assert_eq!(thresholds(), known);
     scratch
@@ -126,6 +128,23 @@ fn a_threshold_lies_between_a_cheaper_function_and_a_proof() {
         .says("    2  3                 2^3\n    3  5                 6^36^7\n")
         .says("    4  7 or more         24^13824^576^25\n")
         .says("less than 4 at (4, 6)\n    ./optimum-w5-t7");
+}
+
+#[test]
+fn the_bound_of_network_needs_no_certificate_and_is_named() {
+    let scratch = Scratch::new();
+    scratch.run("--w 2 --t 3 --algo sorted").exits(0);
+    let flags = "atlas . --w 129 --t 128";
+    let atlas = scratch.run(&format!("{flags} --json")).exits(0).json();
+    assert_eq!(
+        cell(&atlas, 129, 128),
+        &json!({"w": 129, "t": 128, "lower": 1, "upper": 100,
+            "lower_from": null, "upper_from": null, "upper_network": 128})
+    );
+    scratch
+        .run(flags)
+        .says("at most 100 at (129, 102-128)\n    the proved bound of network at w = 128\n")
+        .says("less than 128 at (128, 512)\n    the proved bound of network\n");
 }
 
 #[test]
@@ -226,37 +245,30 @@ fn each_format_shows_the_grid_and_keeps_names_as_text() {
 #[test]
 fn the_committed_evidence_proves_what_the_docs_show() {
     let scratch = Scratch::new();
-    let mut command = scratch.command("atlas optimum --format markdown --w 16 --t 20");
-    let atlas = Ran::of(command.current_dir(repository("certificates")))
-        .exits(0)
-        .stdout;
-    let page = std::fs::read_to_string(repository("docs/atlas.md")).unwrap();
-    for w in 2..=6 {
-        let threshold = atlas.lines().find(|l| l.starts_with(&format!("| {w} | ")));
-        assert!(page.contains(threshold.unwrap()), "{threshold:?}");
-    }
-    let grid = |text: &str| -> Vec<Vec<String>> {
-        let rows = text.lines().filter(|line| line.starts_with("| **"));
-        rows.map(|row| {
-            row.split('|')
-                .skip(2)
-                .map(|cell| cell.trim_matches([' ', '*']).to_owned())
-                .collect()
-        })
-        .collect()
+    let mut command = scratch.command("atlas certificates/optimum --format svg --w 16 --t 20");
+    let atlas = Ran::of(command.current_dir(repository(""))).exits(0).stdout;
+    let picture = std::fs::read_to_string(repository("docs/atlas.svg")).unwrap();
+    // A cell or a threshold has its tooltip and its value on a line. The grids differ in size.
+    let words = |line: &str| -> Vec<String> {
+        let texts = line.split('<').filter_map(|tag| tag.split_once('>'));
+        texts.map(|(_, text)| text.to_owned()).collect()
     };
-    let (proved, shown) = (grid(&atlas), grid(&page));
-    let cells = iproduct!(0..10, 0..10).inspect(|&(w, t)| assert_eq!(proved[w][t], shown[w][t]));
-    assert!(cells.filter(|&(w, t)| !proved[w][t].contains('-')).count() >= 94);
+    let proved = Vec::from_iter(atlas.lines().map(words));
+    let shown = picture.lines().filter(|line| line.contains("<title>"));
+    let shown = shown.inspect(|line| assert!(proved.contains(&words(line)), "{line}"));
+    assert_eq!(shown.count(), 109);
+    assert!(picture.matches("stroke-dasharray").count() <= 6);
     for (w, t, cost) in [
-        (9, 4, "3"),
-        (5, 8, "4"),
-        (4, 16, "3"),
-        (16, 5, "3"),
-        (5, 20, "4"),
-        (6, 14, "4"),
-        (7, 11, "4"),
+        (9, 4, 3),
+        (5, 8, 4),
+        (4, 16, 3),
+        (16, 5, 3),
+        (5, 20, 4),
+        (6, 14, 4),
+        (7, 11, 4),
     ] {
-        assert_eq!(proved[w - 1][t - 1], cost, "({w}, {t})");
+        let opening = format!("s({w}, {t}): at least {cost} (");
+        let line = atlas.lines().find(|line| line.contains(&opening));
+        assert!(line.unwrap().contains(&format!("at most {cost} (")));
     }
 }

@@ -22,6 +22,13 @@ pub(crate) fn trivial((w, t, domain): Size) -> (u64, u64) {
     (1, w.min(boundaries))
 }
 
+/// What `network` costs at most, on any domain: 2 lg w lg t + 1. Lean proves it, as `Wta.upperBound`
+/// and `Wta.growth`.
+pub(crate) fn network(w: u64, t: u64) -> u64 {
+    let lg = |n: u64| u64::from(n.next_power_of_two().ilog2());
+    2 * lg(w) * lg(t) + 1
+}
+
 /// Whether a function for `larger` yields one for `smaller` that costs no more.
 ///
 /// Leaving out states never raises the cost: that covers fewer tasks, and a narrower domain. On

@@ -43,12 +43,22 @@ pub(super) fn papers_bound(w: u32) -> String {
 }
 
 /// A file's name, with nothing that a terminal or an XML parser would act on.
-pub(super) fn name(evidence: &Evidence) -> String {
+fn name(evidence: &Evidence) -> String {
     let shown = |c: char| match c {
         '\\' | '\'' | '"' => c.to_string(),
         _ => c.escape_debug().to_string(),
     };
     evidence.certificate.chars().map(shown).collect()
+}
+
+/// What a bound in the row for w workers rests on, unless it is trivial.
+pub(super) fn source(w: u32, from: &Option<Evidence>, network: Option<u32>) -> Option<String> {
+    match (from, network) {
+        (Some(from), _) => Some(name(from)),
+        (_, Some(workers)) if workers == w => Some("the proved bound of network".into()),
+        (_, Some(workers)) => Some(format!("the proved bound of network at w = {workers}")),
+        (None, None) => None,
+    }
 }
 
 /// `(3, 5-10)` and `(4, 6)`.
@@ -61,11 +71,11 @@ fn places(cells: &[&Cell]) -> Vec<String> {
     runs.map(place).collect()
 }
 
-/// A bound that is not trivial, the cells that rest on it, and its certificate.
+/// A bound that is not trivial, the cells that rest on it, and its source.
 pub(super) struct Support {
     pub bound: String,
     pub places: Vec<String>,
-    pub certificate: String,
+    pub source: String,
 }
 
 impl Grid {
@@ -77,35 +87,37 @@ impl Grid {
     pub fn supports(&self) -> Vec<Support> {
         let mut served = BTreeMap::<_, Vec<&Cell>>::new();
         for cell in &self.cells {
-            for (side, bound, from) in [
-                ("at least", cell.lower, &cell.lower_from),
-                ("at most", cell.upper, &cell.upper_from),
+            for (side, bound, from, network) in [
+                ("at least", cell.lower, &cell.lower_from, None),
+                ("at most", cell.upper, &cell.upper_from, cell.upper_network),
             ] {
-                if let Some(from) = from {
-                    let key = (side, bound, from.w, from.t, name(from));
+                if let Some(source) = source(cell.w, from, network) {
+                    let size = from.as_ref().map(|from| (from.w, from.t));
+                    let key = (side, bound, size, source);
                     served.entry(key).or_default().push(cell);
                 }
             }
         }
         let mut supports = Vec::new();
-        for ((side, bound, _, _, certificate), cells) in served {
+        for ((side, bound, _, source), cells) in served {
             supports.push(Support {
                 bound: format!("{side} {bound}"),
                 places: places(&cells),
-                certificate,
+                source,
             });
         }
         for threshold in &self.thresholds {
             let (w, upper) = (threshold.w, threshold.upper.unwrap_or(0));
-            for (side, t, from) in [
-                ("less than", threshold.lower - 1, &threshold.lower_from),
-                ("at least", upper, &threshold.upper_from),
+            let below = source(w, &threshold.lower_from, threshold.lower_network);
+            for (side, t, source) in [
+                ("less than", threshold.lower - 1, below),
+                ("at least", upper, source(w, &threshold.upper_from, None)),
             ] {
-                let beyond_the_grid = from.as_ref().filter(|_| t as usize > self.columns);
-                supports.extend(beyond_the_grid.map(|from| Support {
+                let beyond_the_grid = source.filter(|_| t as usize > self.columns);
+                supports.extend(beyond_the_grid.map(|source| Support {
                     bound: format!("{side} {w}"),
                     places: vec![format!("({w}, {t})")],
-                    certificate: name(from),
+                    source,
                 }));
             }
         }

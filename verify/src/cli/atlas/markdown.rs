@@ -29,9 +29,9 @@ pub(super) fn draw(grid: &Grid, out: &mut String) -> fmt::Result {
         }
     }
 
-    writeln!(out, "\n| bound | at (w, t) | certificate |\n|---|---|---|")?;
+    writeln!(out, "\n| bound | at (w, t) | rests on |\n|---|---|---|")?;
     for support in grid.supports() {
-        let (places, name) = (support.places.join(" "), escaped(&support.certificate));
+        let (places, name) = (support.places.join(" "), escaped(&support.source));
         writeln!(out, "| {} | {places} | {name} |", support.bound)?;
     }
     writeln!(out, "\nEvery other bound is trivial.")

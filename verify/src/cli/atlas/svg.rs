@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use super::grid::{Grid, interval, name, papers_bound, value};
+use super::grid::{Grid, interval, papers_bound, source, value};
 use crate::atlas::{Cell, Evidence};
 
 const CELL_WIDTH: usize = 46;
@@ -20,9 +20,8 @@ const INK: &str = "#1b1f24";
 const FAINT: &str = "#59636e";
 const FROM_LEFT: &str = " text-anchor='start'";
 
-/// For a tooltip.
-fn source(from: &Option<Evidence>) -> String {
-    let name = from.as_ref().map_or("trivial".into(), name);
+fn tooltip(w: u32, from: &Option<Evidence>, network: Option<u32>) -> String {
+    let name = source(w, from, network).unwrap_or("trivial".into());
     let name = name.replace('&', "&amp;");
     name.replace('<', "&lt;").replace('>', "&gt;")
 }
@@ -78,11 +77,11 @@ pub(super) fn draw(grid: &Grid, out: &mut String) -> fmt::Result {
     }
     for threshold in &grid.thresholds {
         let y = baseline(threshold.w as usize);
-        let above = threshold.upper.map(|_| source(&threshold.upper_from));
-        let (below, above) = (
-            source(&threshold.lower_from),
-            above.unwrap_or("none".into()),
-        );
+        let below = tooltip(threshold.w, &threshold.lower_from, threshold.lower_network);
+        let above = match threshold.upper {
+            Some(_) => tooltip(threshold.w, &threshold.upper_from, None),
+            None => "none".into(),
+        };
         write!(
             out,
             "<g><title>from below: {below}; from above: {above}</title>"
@@ -96,7 +95,8 @@ pub(super) fn draw(grid: &Grid, out: &mut String) -> fmt::Result {
 
 fn draw_cell(cell: &Cell, out: &mut String) -> fmt::Result {
     let (w, t, lower, upper) = (cell.w as usize, cell.t as usize, cell.lower, cell.upper);
-    let (below, above) = (source(&cell.lower_from), source(&cell.upper_from));
+    let below = tooltip(cell.w, &cell.lower_from, None);
+    let above = tooltip(cell.w, &cell.upper_from, cell.upper_network);
     write!(
         out,
         "<g><title>s({w}, {t}): at least {lower} ({below}), at most {upper} ({above})</title>"

@@ -46,7 +46,7 @@ pub(super) fn draw(grid: &Grid, certificates: usize, out: &mut String) -> fmt::R
     for support in grid.supports() {
         let opening = format!("{} at ", support.bound);
         let places = fill(&opening, support.places.iter().map(String::as_str));
-        writeln!(out, "{opening}{places}\n    {}", support.certificate)?;
+        writeln!(out, "{opening}{places}\n    {}", support.source)?;
     }
     writeln!(out, "Every other bound is trivial.")
 }
