@@ -17,6 +17,7 @@ mod examples;
 mod fuzz_inputs;
 mod greedy;
 mod keygen;
+mod lean;
 mod library;
 mod limits;
 mod long_runs;
