@@ -28,3 +28,8 @@ def main (arguments : List String) : IO UInt32 := do
   catch error =>
     IO.eprintln s!"error: {error}"
     return 2
+
+-- The program, with every proof inside it, is built only if it rests on Lean's three usual axioms.
+/-- info: 'main' depends on axioms: [propext, Classical.choice, Quot.sound] -/
+#guard_msgs in
+#print axioms main

@@ -53,10 +53,18 @@ def attached (certificate : FilePath) (attachment : Json) : Reading FilePath := 
   requireFile path
   return path
 
-/-- The bytes in an xz file. -/
+/-- The bytes in an xz file, within the limit for a stored proof: 64 times its size, plus 1 MiB. -/
 def unpack (path : FilePath) : IO ByteArray := do
   let xz ← IO.Process.spawn { cmd := "xz", args := #["-dc", "--", path.toString], stdout := .piped, stderr := .piped }
-  let bytes ← xz.stdout.readBinToEnd
+  let limit := 64 * (← path.metadata).byteSize.toNat + 2 ^ 20
+  let mut bytes := ByteArray.empty
+  repeat
+    let piece ← xz.stdout.read 65536
+    if piece.isEmpty then break
+    bytes := bytes ++ piece
+    if bytes.size > limit then
+      xz.kill
+      throw <| .userError s!"{path} unpacks to more than 64 times its size"
   let complaint ← xz.stderr.readToEnd
   unless (← xz.wait) == 0 do throw <| .userError complaint.trimAscii.toString
   return bytes
@@ -100,15 +108,18 @@ def readCertificate (path : FilePath) : Reading Unit := do
   | kind => unused path s!"kind `{kind}` does not bound s(w, t)"
 
 /-- The files in a folder and below it, by name. Links are listed, and not followed. -/
-partial def filesIn (folder : FilePath) : IO (List FilePath) := do
-  let entries := (← folder.readDir).toList.mergeSort (·.fileName ≤ ·.fileName)
-  entries.flatMapM fun entry => do
-    if (← entry.path.symlinkMetadata).type == .dir then filesIn entry.path else return [entry.path]
+def filesIn (folder : FilePath) : (depth : Nat := 64) → IO (List FilePath)
+  | 0 => throw <| .userError s!"{folder} is nested too deeply"
+  | depth + 1 => do
+    let entries := (← folder.readDir).toList.mergeSort (·.fileName ≤ ·.fileName)
+    entries.flatMapM fun entry => do
+      if (← entry.path.symlinkMetadata).type == .dir then filesIn entry.path depth else return [entry.path]
 
 /-- Checks each certificate, and names every file that is neither one nor its evidence or signature. -/
 def readFolder (folder : FilePath) : Reading Unit := do
   unless ← folder.isDir do throw <| .userError s!"{folder} is not a folder"
-  let (certificates, others) := (← filesIn folder).partition (·.extension == some "json")
+  let (certificates, others) := (← filesIn folder).partition fun path =>
+    path.extension == some "json" && !path.fileName.any (·.startsWith ".")
   if certificates.isEmpty then throw <| .userError s!"{folder} has no certificate"
   for path in certificates do
     let before := (← get).facts
@@ -118,6 +129,6 @@ def readFolder (folder : FilePath) : Reading Unit := do
       modify fun found => { found with facts := before, rejected := found.rejected + 1 }
   let known := (← get).named ++ certificates.map (·.addExtension "minisig")
   for path in others do
-    unless known.contains path do unused path "it is no certificate, and none that was used names it"
+    unless known.contains path do unused path "it was not read as a certificate, or as evidence"
 
 end Wta.Atlas

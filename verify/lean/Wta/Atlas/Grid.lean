@@ -39,7 +39,13 @@ def basic (w t : Nat) : Bounds w t where
 /-- Some chain of `Rules` leads from a function for (w, t) to one for (w', t'). -/
 abbrev Reaches (w t w' t' : Nat) : Prop := t' + (w - w') ≤ t
 
-/-- The best such chain costs 1 for each worker that is added. Two chains in a row do no better. -/
+/-- Two chains in a row reach no further, and cost no less. So one pass over the facts is a fixed point. -/
+theorem Reaches.trans {w' t' w'' t'' : Nat} (first : Reaches w t w' t') (second : Reaches w' t' w'' t'') :
+    Reaches w t w'' t'' ∧ w'' - w ≤ (w' - w) + (w'' - w') := by
+  unfold Reaches at *
+  omega
+
+/-- The chain costs 1 for each worker that is added. -/
 theorem carry {w t k w' t' : Nat} (h : Feasible w t k) (reaches : Reaches w t w' t') :
     Feasible w' t' (k + (w' - w)) := by
   unfold Reaches at reaches
