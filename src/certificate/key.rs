@@ -49,7 +49,7 @@ impl Signer {
         let secret = if !raw.starts_with(NO_PASSWORD) {
             SecretKey::from_box(boxed, Some(password()?))
         } else if raw[CHECKSUM_AT..].iter().all(|&byte| byte == 0) {
-            // `minisign -G -W` leaves the checksum out. The trial signature below stands in for it.
+            // `minisign -G -W` writes no checksum, so the key is checked by making a signature below.
             SecretKey::from_bytes(&raw)
         } else {
             SecretKey::from_unencrypted_box(boxed)
@@ -80,7 +80,7 @@ impl Signer {
         if !write_new(path, &secret_text, 0o600)? {
             return Ok(None);
         }
-        // A public key that outlived its secret is somebody's too, so it stays.
+        // Never overwrite a public key, even if its secret key is gone: someone may still rely on it.
         write_new(
             &public_path(path),
             &public.to_box().map_err(failed)?.into_string(),

@@ -88,7 +88,7 @@ pub fn membership(question: &Question, signing: &super::Signing, run: &Run) -> R
     }
     question.admit()?;
     signing.probe(question.source.file())?;
-    // Only a table is quick enough to be read before the key is known to be good.
+    // Load the key before a slow function is asked. A table is quick to read, so its errors come first.
     if question.source.file().is_none() {
         signing.unlock()?;
     }

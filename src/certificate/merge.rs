@@ -71,7 +71,7 @@ fn join<T: Conclude>(parts: &Parts, signing: &Signing, run: &Run) -> Result<(T::
     let destination = signing.destination(&job.stem()?)?;
     let false_part = |why| match run.proceed() {
         Ok(()) => Error::Input(format!("a part {why}")),
-        // A stop cuts the evaluation short, which is no fault of the part.
+        // If the run was stopped during the evaluation, report the stop and do not blame the part.
         Err(stopped) => stopped,
     };
     match &job.function {

@@ -244,7 +244,8 @@ impl Pass {
 
         let destination = destination.filter(|_| match coverage {
             Coverage::Whole | Coverage::Part(_) => true,
-            // What a shard finds first need not be the first of the whole job.
+            // A shard's first clique need not be the whole job's first, so a shard that ends early signs
+            // nothing.
             Coverage::Settled => shard.is_none(),
             Coverage::Stopped(_) | Coverage::FailedFast(_) => false,
         });
@@ -298,11 +299,11 @@ impl Pass {
         let (checkpoint, saved) = path
             .map(|path| Checkpoint::open(path, identity, self.cuts.shard, confirm))
             .transpose()
-            // A stop cuts the evaluation short, which is no fault of the file.
+            // If the run was stopped during the evaluation, report the stop and do not blame the file.
             .or_else(|error| run.proceed().and(Err(error)))?
             .unzip();
         let saved = saved.flatten();
-        // Runs that are each cut short must not all spend their time on the same look ahead.
+        // A resumed run skips the probe. Otherwise short runs would each repeat it and never advance.
         let scout = work.fail_fast.filter(|_| saved.is_none());
         let mut done = saved.unwrap_or(Prefix {
             next: span.start,

@@ -211,7 +211,7 @@ impl Planned {
         };
         if !named && steps > MAX_UNNAMED_STEPS && range != claim.range {
             range = claim.range;
-            // Stored in the certificate, whose bytes must not depend on the caller.
+            // This note is stored in the certificate, so it is spelled alike for every caller.
             kept = Some(crate::setting::Spelling::Flags.apply(format_args!(
                 "The default range is kept, since {amount}; ‹only› allows up to {MAX_STEPS:e}."
             )));

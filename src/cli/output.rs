@@ -98,7 +98,7 @@ pub(super) fn printed(written: io::Result<()>) -> Result<()> {
 }
 
 pub(super) fn to_stderr(line: impl Display) {
-    // There is nowhere left to report a failure.
+    // If this write fails too, there is no other stream to report it on.
     anstream::stderr()
         .write_all(wrapped(format!("{line}\n"), io::stderr()).as_bytes())
         .ok();

@@ -45,7 +45,7 @@ impl Observer for Bar {
             .with_style(style)
             .with_prefix(unit.to_owned())
             .with_position(done);
-        // Resumed work is not this run's rate.
+        // Work done before a resume must not count in the speed shown.
         bar.reset_eta();
         bar.enable_steady_tick(std::time::Duration::from_millis(200));
         self.end();

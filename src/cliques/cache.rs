@@ -17,7 +17,7 @@ const BLOCK_BYTES: u64 = 2 * (BLOCK + WINDOW as u64) + 64;
 pub(super) struct Cache {
     sets: Problem,
     pub ranker: Ranker,
-    /// Each runs a window into the next, so that every window lies within one block.
+    /// Each block repeats the first window of the next, so that every window lies within one block.
     blocks: Vec<OnceLock<Vec<u16>>>,
 }
 

@@ -243,7 +243,7 @@ fn play<const W: usize>(
             idle = from_fn(|lane| idle[lane] ^ least[lane]);
             open = from_fn(|lane| open[lane] ^ met[lane]);
         }
-        // The last pair is the slowest to meet, and its match is already decided.
+        // With one worker and one element left the outcome is known, and waiting for their bin takes longest.
         let waiting = if round < sure_rounds {
             idle.map(|idle| idle & idle.wrapping_sub(1))
         } else {

@@ -38,7 +38,7 @@ pub(crate) fn built_in<'a>(
 pub(crate) fn closure<'a>(
     function: impl Fn(&[u32]) -> Vec<u32> + Send + Sync + 'a,
 ) -> Arc<dyn Ask + 'a> {
-    // Nothing is made of the function's answers after a panic, so a broken state does no harm.
+    // No answer is used after a panic, so it does not matter if the function is left inconsistent.
     let answer = move |state: &[u32], _: &Run| {
         catch_unwind(AssertUnwindSafe(|| function(state))).map_err(|panic| {
             let text = panic.downcast_ref::<String>().map(String::as_str);

@@ -132,7 +132,7 @@ impl Question<'_> {
         self.admit()?;
         let (fleet, spare) = (&self.fleet, self.report_bytes());
         let (states, held) = (fleet.states(), Owners::bytes_for(fleet) + spare);
-        // Memory that is only read stays shared, so a blank table costs nothing.
+        // The system allocates zeroed pages only when they are written, so a blank table takes no memory.
         let blank = self.blank(run)?;
         let mut apart = run.clone();
         apart.interrupted = Default::default();

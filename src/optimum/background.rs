@@ -1,4 +1,4 @@
-//! Work that cannot be interrupted, on a thread that a stopped run leaves behind.
+//! Runs work that cannot be interrupted on its own thread, so that a stopped run need not wait for it.
 
 use std::thread::{Builder, JoinHandle};
 use std::time::{Duration, Instant};

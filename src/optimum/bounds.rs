@@ -77,7 +77,7 @@ impl Bounds {
     }
 }
 
-/// For short work on evidence that is already won, which a stop should not throw away.
+/// A run that ignores stops, for the short work of checking and saving evidence already found.
 pub(crate) fn to_the_end(run: &Run) -> Run {
     let mut run = run.unobserved();
     run.deadline = None;

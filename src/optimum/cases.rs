@@ -9,7 +9,7 @@ use crate::Result;
 #[derive(Clone)]
 pub(crate) struct RefutedCase {
     pub supposed: Vec<i32>,
-    /// How many clauses the solver derived, which says in which round a search gets this far.
+    /// How many clauses the solver derived. It decides in which round the case counts as solved.
     pub work: u64,
     /// Binary LRAT that ends in the empty clause, if each step may take `supposed` for granted.
     pub steps: Vec<u8>,

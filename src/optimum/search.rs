@@ -104,8 +104,7 @@ impl Search {
 
     #[cfg_attr(not(feature = "solver"), expect(unused_variables))]
     fn rounds(self, bounds: &mut Bounds, store: &mut dyn Store, run: &Run) -> Result<(End, Share)> {
-        // Neither search gives its memory back while the other works, so each has a room of its
-        // own.
+        // Both searches keep their memory between turns, so each gets a fixed share.
         let room = attempt_bytes(bounds.problem)?.max(run.budget() / 8);
         let mut tables = Tables::new(bounds, self.seed, room, run);
         #[cfg(feature = "solver")]

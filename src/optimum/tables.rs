@@ -9,7 +9,7 @@ use super::target::Target;
 use crate::run::Run;
 use crate::{Error, Problem, Result};
 
-/// Later rounds repeat this one, which takes about a day.
+/// The work stops doubling at this round, which takes about a day.
 const LAST_ROUND: u32 = 16;
 
 pub(super) struct Tables<'a> {

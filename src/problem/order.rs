@@ -206,7 +206,7 @@ impl Ranker {
     /// The jump at `core`, which [`Order::advance`] has just reached by rewriting `rewritten` places.
     #[inline]
     pub fn jump(&self, core: &[u32], rewritten: usize) -> Jump {
-        // The places below are at their floor, and weigh nothing.
+        // The lower places have their least values, and add nothing to the rank.
         let place = rewritten - 1;
         Jump {
             additions: core[place] - self.order.floor(place),

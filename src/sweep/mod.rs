@@ -67,7 +67,7 @@ impl<'a> Sweep<'a> {
         run.require(function.bytes() + plain, &format!("a sweep of {problem}"))?;
         let free = run.budget() - function.bytes();
 
-        // A kernel's tables cost more than one state does.
+        // With a single state, building a kernel's tables is slower than the scalar code.
         let budget = if counts.states == 1 { 0 } else { free - plain };
         let vectorised = Vectorised::new(function, run, budget)?;
         let (shared, each) = vectorised.as_ref().map_or((0, 0), Vectorised::bytes);

@@ -103,7 +103,7 @@ impl sheet::Reader for OwnersReader<'_> {
         }
         for (at, _, rows) in &mut self.spare {
             let cell = row.get(*at).copied().unwrap_or("");
-            // A small number may count something.
+            // A small number may be a count, and not a backend.
             let is_owner = |backend| live.contains(&backend) || Cell::of(cell) == Cell::Text;
             *rows += u64::from(cells.backend(cell).is_some_and(is_owner));
         }

@@ -231,7 +231,7 @@ impl Audit {
     /// Columns that may give the state, and the first row that they cannot be shown to agree with.
     /// `whole` is how many states there are on so many tasks, with or without repeats.
     pub fn suspect(&self, whole: impl Fn(u64, bool) -> u64) -> Option<(&str, u64)> {
-        // Row numbers have nearly all the states of one task.
+        // At w = 1 a state is a single task, so a column of row numbers would look like the states.
         let most = if self.width == 1 { 1.0 } else { MOST };
         let is_states = |tally: &Tally| {
             let tasks = u64::from(tally.small.count_ones()) + tally.large.count();

@@ -200,7 +200,7 @@ impl Rows<'_> {
     /// never fully assigning, so this reading cannot turn a damaged table into a good one.
     pub fn by_position(&self, hints: &Hints) -> Result<Option<Table>> {
         let rows = self.census.rows;
-        // A lone row fits too much, unless t says where to look.
+        // A single row matches too many readings, unless t is given.
         if self.census.zero_at.is_none()
             || !self.layout.states.is_empty()
             || rows == 1 && hints.t.is_none()

@@ -124,7 +124,7 @@ fn numbers_columns(line: &Line, rows: &[Line]) -> bool {
             == count(line, |cell| {
                 !holds_values(cell) && name(cell).0 != Role::Other
             });
-    // As a row it would bring in a task that no other row has.
+    // It is a header if, read as a row, it has a task that no other row has.
     let cells = rows.iter().flat_map(|row| &row.cells);
     let tasks = cells.filter_map(|cell| Cell::of(cell).whole());
     let range = tasks.minmax().into_option();

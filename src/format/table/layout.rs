@@ -226,7 +226,8 @@ impl Layout {
         if !used.iter().all(|column| column.is_state()) {
             used.retain(|column| !column.is_state());
         }
-        // Without a name, an index runs too far to be tasks, and the rest tell the rows apart.
+        // An unnamed column is an index if its numbers are too large for tasks, and the other columns differ
+        // in every row.
         if let [first, rest @ ..] = &used[..]
             && first.is_index
             && !rest.is_empty()

@@ -131,7 +131,7 @@ impl<'a> Rows<'a> {
                 }
                 Ok(())
             })?;
-            // A copy has no spare capacity.
+            // Copying drops the vector's spare capacity.
             block.bytes = block.bytes.clone();
             let new_names = names.map_or(0, |names| names.len() - known);
             let size = (size_of::<Block>()

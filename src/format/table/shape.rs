@@ -33,7 +33,7 @@ impl Layout {
         } else if is_headed && column::distinct(workers) > 1 {
             return Ok(());
         }
-        // Any one line of words is a whole table of names, and so is any one column of them.
+        // Any single line or column of words would pass as a complete table of names, so it proves little.
         let is_one_line = hints.t.is_none() && column::distinct(workers) == 1;
         if self.named && (is_one_line || self.w == 1 && !is_headed) {
             return Err(Error::Input(NO_ROWS.into()));

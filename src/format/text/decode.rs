@@ -100,7 +100,7 @@ pub(crate) fn decode(mut input: impl Read) -> Result<impl Read> {
     let (mut start, mut piece, mut more) = (Vec::new(), [0; 1 << 14], u64::MAX);
     while more > 0 && start.len() < piece.len() && !is_plain(&start) {
         match input.read(&mut piece).map_err(unreadable)? {
-            // A terminal gives its end only once.
+            // A terminal reports the end of input only once, so it must be remembered.
             0 => more = 0,
             length => start.extend(&piece[..length]),
         }

@@ -158,7 +158,7 @@ impl<R: Read> Json<R> {
                 false => return Err(self.refuse("the JSON ends too soon")),
             },
         };
-        // Of two equal keys the parser keeps one, and the other's colon is then missing.
+        // The parser drops a repeated key in silence, so count the colons to notice one.
         let colons = |text: &[u8]| memchr::memchr_iter(b':', text).count();
         let written = colons(&text[..values.byte_offset()]);
         if written > value.as_object().map_or(0, Map::len)
@@ -173,7 +173,7 @@ impl<R: Read> Json<R> {
     fn write<'a>(lines: &mut VecDeque<u8>, values: impl Iterator<Item = &'a Value>) {
         for (column, value) in values.enumerate() {
             lines.extend((column > 0).then_some(b'\t'));
-            // Memory takes any write.
+            // Writing to a buffer in memory cannot fail.
             let _ = match value.as_u64() {
                 Some(number) => lines.write_all(itoa::Buffer::new().format(number).as_bytes()),
                 None => write!(

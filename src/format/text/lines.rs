@@ -136,7 +136,8 @@ pub(super) fn delimiter(
         let names = if is_used && names > 1 { names } else { 0 };
         (
             names,
-            // A header that tabs cut shows its names at spaces too, but a cell may hold a spaced list.
+            // A header with tabs also splits at spaces. Prefer tabs, since a cell may hold a list with
+            // spaces.
             names > 0 && even && delimiter != b' ',
             rows > 1,
             is_used && (delimiter != b' ' || rows > 1),

@@ -154,7 +154,7 @@ impl<'a> Text<'a> {
             } = &mut sample;
             let kept = if line.is_comment { comments } else { lines };
             cells += line.cells.len();
-            // Of very wide lines, a header and two rows must do.
+            // If the lines are very wide, the sample is only a header and two rows.
             if kept.len() == SAMPLE_LINES || kept.len() >= 3 && cells > 1 << 20 {
                 is_cut |= !line.is_comment;
             } else if line.filled().next().is_some() {

@@ -92,7 +92,7 @@ impl Entries {
         }
         if std::mem::take(&mut self.skips_index) && self.delimiters == 0 {
             let limit = self.limit;
-            // The delimiter that follows is the index's own.
+            // Skip the delimiter after the index cell too.
             *self = Self {
                 limit,
                 delimiters: u64::MAX,

@@ -251,7 +251,7 @@ impl<'a, R: BufRead> VectorReader<'a, R> {
                     [(format, _, tasks), others @ ..]
                         if others.iter().all(|other| other.2 == *tasks) =>
                     {
-                        // Readings that agree leave the choice to a later line.
+                        // If all formats read this line alike, a later line decides the format.
                         self.content = Content::Vectors(others.is_empty().then_some(*format));
                         Ok(tasks.clone())
                     }

@@ -53,7 +53,7 @@ pub(super) fn solve(formula: &Formula, case: &Case, leash: &Leash) -> IfItFits<S
             let wanted = match topic {
                 Topic::States(states) => states.iter().all(in_focus),
                 Topic::Tightness | Topic::Workers => true,
-                // They speak only of the anchor.
+                // These clauses have only the anchor's variables.
                 Topic::Shuffle => case.supposed.is_empty(),
             };
             if wanted {

@@ -14,7 +14,7 @@ use wta_check::optimum::{Formula, Question, Topic};
 use super::solver::{IfItFits, Leash, Solver};
 use crate::Result;
 
-/// Sets have no focus to gain, so on this few one solver is quicker, and its proof is shorter.
+/// Up to this many sets are not split into cases: one solver is quicker, and its proof is shorter.
 const FEW_SETS: usize = 255;
 
 /// One way to assign the anchor.

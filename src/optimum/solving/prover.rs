@@ -82,7 +82,7 @@ pub(super) struct Prover {
     cover: Cover,
     outline: Option<Vec<u8>>,
     cases: Vec<Phase>,
-    /// So many of the first cases are out of the way.
+    /// How many of the first cases are solved.
     settled: usize,
     /// The bytes of the refuted cases.
     kept: u64,
@@ -122,7 +122,7 @@ impl Prover {
         }))
     }
 
-    /// Does the work of a round. `show` is told how many cases are out of the way.
+    /// Does the work of a round. `show` is told how many cases are solved.
     pub fn solve(
         &mut self,
         round: u32,

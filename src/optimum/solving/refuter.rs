@@ -103,7 +103,7 @@ impl<'a> Refuter<'a> {
             if problem.states().count() > FAR_LARGER * fewest as u64 {
                 break;
             }
-            // A search only ever moves the question outwards.
+            // The question can only gain states as the search goes on.
             if next_question(tables.target(problem, cost)?).1 >= fewest {
                 continue;
             }

@@ -128,7 +128,7 @@ impl Solver {
 
     /// Whether there is a model.
     pub fn solve(&mut self) -> IfItFits<bool> {
-        // What ends the solver may have ended the feeding, and then its answer would mean nothing.
+        // If the solver was stopped, it may not have been given all its clauses, so its answer is unusable.
         let ended = self.trace.borrow_mut().terminated();
         let status = if ended {
             Status::UNKNOWN

@@ -83,7 +83,7 @@ impl<S: Simd> Batch<S> {
         let mut lane = 1;
         while lane < lanes {
             let (had, above) = (count[least], count[least + 1]);
-            // At the bottom nothing drops, so the copies go up one after another.
+            // The least task has nothing below it to drop to, so its copies are raised one after another.
             let steps = if least == bottom {
                 had.min((lanes - lane) as u32)
             } else {

@@ -183,7 +183,7 @@ impl<'a, S: Simd, const B: usize> Around<'a, S, B> {
         let mut having = [Counter::new(self.simd); SMALL];
         let (mut digits, mut square_digits) = (Vec::new(), Vec::new());
         let (additions, before) = (self.planes.len() / self.pitch, summary.pairs());
-        // Rows go in couples. Squares cover the pairs between two couples.
+        // Rows are taken two at a time. A square compares two rows with two others.
         let tile = (TILE_BYTES / (2 * self.workers * size_of::<[Vector<S>; B]>())).max(1);
         let cores = self.used.count(self.simd);
         let (all, mut told) = (cores * (additions * (additions - 1) / 2) as u64, 0);
@@ -207,7 +207,7 @@ impl<'a, S: Simd, const B: usize> Around<'a, S, B> {
                 }
             }
         }
-        // That leaves each couple itself, and the pairs of a row that has no partner.
+        // Still to compare: the two rows of each couple, and an odd last row with all the others.
         let couples = (0..additions / 2).map(|couple| (2 * couple, 2 * couple + 1));
         let odd = (0..additions % 2 * (additions - 1)).map(|addition| (addition, additions - 1));
         for (a, b) in couples.chain(odd) {

@@ -139,7 +139,7 @@ impl Gatherer {
             let from = &words[rank as usize * width..];
             let to = &mut copied[offsets.start * width..];
             let length = (offsets.end - offsets.start) * width;
-            // What is copied too much is overwritten by the next run.
+            // This may copy past the run's end; the next run overwrites the surplus.
             match (from.first_chunk::<SHORT_RUN>(), to.first_chunk_mut()) {
                 (Some(from), Some(to)) if length <= SHORT_RUN => *to = *from,
                 _ => to[..length].copy_from_slice(&from[..length]),
@@ -179,7 +179,7 @@ impl Gatherer {
                     .as_chunks_mut()
                     .0;
                 for (word, planes) in row.iter_mut().enumerate() {
-                    // The constant turns a load for each word into one for each vector.
+                    // With a constant stride, the compiler loads whole vectors and not single words.
                     if width == 1 {
                         transpose(simd, words, 1, planes, bits);
                     } else {

@@ -70,7 +70,7 @@ pub(super) fn judge(written: io::Result<()>) -> Result<(), String> {
 /// Reports bad usage or input, and returns its exit status.
 pub(super) fn fail(message: &str) -> u8 {
     let message = wrap("error: ", &printable(message));
-    // If standard error is closed too, the exit status is all that is left.
+    // If standard error is closed too, only the exit status reports the failure.
     let _ = writeln!(io::stderr(), "error: {message}");
     2
 }

@@ -67,7 +67,7 @@ impl<S: Simd> Board<'_, S> {
 
     /// `worker` takes one of the `copies` of a task, wherever both are left. Drops the copies that no lane has.
     ///
-    /// A lane gives up its last copy, so its first says whether it has any.
+    /// Copies are taken from the last down, so a lane has a copy left just when it has the first.
     #[inline(always)]
     pub fn take_copy(&mut self, worker: usize, copies: &mut Range<usize>) {
         if copies.start == copies.end {
