@@ -60,8 +60,10 @@ def renumber (given : Nat) (proof : Array LRAT.IntAction) : Except String (Array
 /-- A formula is written only for sizes with at most this many pairs of multisets. -/
 def mostPairs : Nat := 2 ^ 22
 
-/-- Checks that LRAT, as text or binary, refutes a question's formula. -/
-def checkProof (q : Question) (lrat : ByteArray) : Except String Fact := do
+/-- Checks that LRAT refutes a question's formula, and carries that to (w, t), the size that is claimed. -/
+def checkProof (w t : Nat) (q : Question) (lrat : ByteArray) : Except String Fact := do
+  unless q.w ≤ w ∧ Reaches w t q.w q.t do
+    throw s!"a lower bound for w = {q.w}, t = {q.t} does not carry over to w = {w}, t = {t}"
   if countStates (q.w - 1) q.t * (q.t * (q.t - 1) / 2) > mostPairs then
     throw s!"w = {q.w}, t = {q.t} is past the limit of {mostPairs} pairs for a formula"
   unless 0 < q.cost ∧ q.cost < q.w do throw s!"a formula's cost must be from 1 to w - 1, not {q.cost}"
@@ -70,7 +72,7 @@ def checkProof (q : Question) (lrat : ByteArray) : Except String Fact := do
   | some cnf =>
     let steps ← (LRAT.parseLRATProof lrat).mapError ("the proof is cut short, or is not LRAT: " ++ ·)
     let proof ← renumber cnf.clauses.size steps
-    if accepted : LRAT.check proof cnf then return .ofInfeasible (q.infeasible built accepted)
+    if accepted : LRAT.check proof cnf then return ⟨learn (basic w t) (.ofInfeasible (q.infeasible built accepted))⟩
     else throw s!"the proof does not refute cost {q.cost} for w = {q.w}, t = {q.t}"
 
 end Wta.Atlas

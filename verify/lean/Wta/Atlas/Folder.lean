@@ -82,12 +82,14 @@ def readTable (certificate : FilePath) (json table : Json) (bound : String) : Re
   record path (checkTable w t (← field Nat json bound) (domain == "up-to") (← IO.FS.readFile path))
 
 /-- Checks a certificate's proof against its formula. -/
-def readProof (certificate : FilePath) (formula proof : Json) : Reading Unit := do
-  let (w, t, domain) ← problemOf formula
-  let (repeats, cost) := (← field (Option Nat) formula "repeats", ← field Nat formula "cost")
+def readProof (certificate : FilePath) (json formula proof : Json) : Reading Unit := do
+  let (w, t, domain) ← problemOf json
+  let (fewerWorkers, fewerTasks, narrower) ← problemOf formula
+  let repeats ← if narrower == "sets" then pure (some 0) else field (Option Nat) formula "repeats"
+  let question := Question.mk fewerWorkers fewerTasks repeats (← field Nat formula "cost")
   let path ← attached certificate proof
-  if domain == "up-to" then return ← unused path "a proof on `up-to` does not bound s(w, t)"
-  record path (checkProof { w, t, cost, repeats := if domain == "sets" then some 0 else repeats } (← unpack path))
+  if "up-to" ∈ [domain, narrower] then return ← unused path "a proof on `up-to` does not bound s(w, t)"
+  record path (checkProof w t question (← unpack path))
 
 /-- Checks all the evidence in a certificate that bears on s(w, t). -/
 def readCertificate (path : FilePath) : Reading Unit := do
@@ -98,7 +100,7 @@ def readCertificate (path : FilePath) : Reading Unit := do
   | "optimum" =>
     let (table, formula, proof) := (json.getObjValD "table", json.getObjValD "formula", json.getObjValD "proof")
     unless table.isNull do readTable path json table "upper"
-    unless formula.isNull && proof.isNull do readProof path formula proof
+    unless formula.isNull && proof.isNull do readProof path json formula proof
     if [table, formula, proof].all Json.isNull then unused path "it has no table and no proof"
   | "sweep" =>
     let table := (json.getObjValD "function").getObjValD "table"
