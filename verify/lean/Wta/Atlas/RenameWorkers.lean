@@ -56,7 +56,8 @@ theorem handovers_reorder (same : order ~ range w) : handovers (reorder g order)
 theorem Within.orderWorkers (h : Within g w t k) {origin : List Nat} (state : IsState w t origin)
     (nearby : List (List Nat × Nat)) :
     ∃ order, order ~ range w ∧ WorkersInOrder (Atlas.reorder g order) w origin nearby := by
-  let before (i j) := g origin i ≤ g origin j ∧ (g origin i = g origin j → column g nearby j ≤ column g nearby i)
+  let before (i j) :=
+    g origin i ≤ g origin j ∧ (g origin i = g origin j → column g nearby j ≤ column g nearby i)
   obtain ⟨order, same, sorted⟩ : ∃ order, order ~ range w ∧ order.Pairwise before :=
     ⟨(range w).mergeSort (before · ·), mergeSort_perm ..,
       (pairwise_mergeSort (by grind) (by grind) _).imp of_decide_eq_true⟩
