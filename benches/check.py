@@ -56,7 +56,7 @@ def others() -> None:
         (theirs,) = race(lambda: baseline(w, t))
         yardstick = median(theirs) / sum(json.loads(theirs[0].stdout))
         print(f"\n({w}, {t}): times the baseline's {yardstick * 1e9:.2f} ns a pair")
-        cases = [(algo, "multisets", t) for algo in ("sorted", "random-permutation", "disperser", "greedy")]
+        cases = [(algo, "multisets", t) for algo in ("sorted", "random-permutation", "disperser", "greedy", "network")]
         for algo, domain, tasks in [*cases, ("balls-to-bins", "sets", t + w - 1), ("balls-to-bins", "up-to", t - 1)]:
             pairs = int(str(certify(w, tasks, "--algo", algo, "--domain", domain)["pairs"]))
             (runs,) = race(lambda: checker("c.json"))

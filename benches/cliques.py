@@ -13,7 +13,7 @@ def main() -> None:
     print(f"w = 4, t = 100: {CANDIDATES:,} candidates on {THREADS} threads, median of {RUNS} runs\n")
     print(f"| function | cliques | `cliques` | checker | ratio | {TARGET} times |")
     print("|---|---|---|---|---|---|")
-    for algo in ["balls-to-bins", "disperser", "greedy", "random-permutation", "sorted"]:
+    for algo in ["balls-to-bins", "disperser", "greedy", "network", "random-permutation", "sorted"]:
         search = [program(), "cliques", "--w", 4, "--t", 100, "--algo", algo, "--json", "--out", "cliques.json"]
         ours = [timed([*search, "--threads", THREADS]) for _ in range(RUNS)]
         result = json.loads(ours[0].stdout)

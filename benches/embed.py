@@ -30,7 +30,7 @@ def main() -> None:
     print(f"w = {W:,} on {THREADS} threads, median of {RUNS} runs; no peak can read below {floor:.0f} MiB\n")
     print(f"| function | t | `assign` | `embed`, {VECTORS} vectors | `embed --inverse` |")
     print("|---|---|---|---|---|")
-    for algo in ["sorted", "random-permutation", "balls-to-bins", "disperser"]:
+    for algo in ["sorted", "random-permutation", "balls-to-bins", "disperser", "network"]:
         for t in [10**6, 10**9]:
             one, many = write_vectors("one.txt", 1, t), write_vectors("many.txt", VECTORS, t)
             function = ["--w", W, "--t", t, "--algo", algo, "--threads", THREADS]

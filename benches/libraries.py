@@ -28,7 +28,7 @@ LIBRARIES = [
     ("kafka-python range", "kafka_assignor.py range", False),
     ("kafka-python round-robin", "kafka_assignor.py roundrobin", False),
 ]
-ALGOS = ["greedy", "random-permutation", "balls-to-bins", "disperser", "sorted"]
+ALGOS = ["greedy", "random-permutation", "balls-to-bins", "disperser", "network", "sorted"]
 EQUAL, WEIGHTED = (271, [1] * 8), (48, [1, 1, 2, 6])
 
 
