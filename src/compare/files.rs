@@ -37,7 +37,7 @@ impl FileType {
             Self::Csv => comparison.csv(|name| name.to_owned()),
             Self::Json => to_json(comparison),
             #[cfg(feature = "plot")]
-            Self::Svg => super::plot::svg(comparison).map(String::into_bytes),
+            Self::Svg => comparison.svg().map(String::into_bytes),
         }
     }
 }
@@ -50,6 +50,12 @@ fn inert(text: &str) -> String {
 }
 
 impl Comparison {
+    /// The plot.
+    #[cfg(feature = "plot")]
+    pub fn svg(&self) -> Result<String> {
+        super::plot::svg(self)
+    }
+
     /// The rows as CSV, with each function's name passed through `named`.
     pub fn csv(&self, named: impl Fn(&str) -> String) -> Result<Vec<u8>> {
         // Quoted, so that a spreadsheet that splits at semicolons cannot find a formula inside a command.

@@ -3,7 +3,7 @@
 //! Each lies behind [`Ask`]. An [`Oracle`] joins one to a protocol, and asks, times and rechecks
 //! it. A [`Function`] has every answer at hand, which is what the kernels read.
 
-mod ask;
+pub(crate) mod ask;
 mod assigner;
 pub(crate) mod balls_to_bins;
 mod construction;

@@ -1,57 +1,5 @@
 //! The `wta-check` program.
 
-use std::process::ExitCode;
-
-use clap::Parser;
-use wta_check::cli;
-
-/// Re-check certificates of wta-verify, by recomputing every figure in them
-#[derive(Parser)]
-#[command(name = "wta-check", version, after_help = EXAMPLES)]
-struct Check {
-    #[command(flatten)]
-    args: cli::Args,
-}
-
-const EXAMPLES: &str = "\
-Examples:
-  wta-check certificates/sweeps --trust certificates/trusted-keys
-  wta-check certificates/sweeps --w 6 --t 10 --domain multisets --max-cost 5
-  wta-check certificates/sweeps --audit 40    # exit 3
-  wta-check certificates/sweeps --shard 3/16
-  wta-check --atlas certificates/sweeps
-  wta-check --atlas --help
-
-Exit status:
-  0  every certificate holds, or a shard finished its part
-  1  one is rejected or records a violation, or the result asked for is missing
-  2  bad usage or input
-  3  a quick check, an audit or a run out of time found nothing wrong";
-
-/// Check a folder's certificates, and print what they prove of s(w, t)
-#[derive(Parser)]
-#[command(name = "wta-check", version)]
-struct Atlas {
-    /// Print the atlas
-    #[arg(long, required = true)]
-    atlas: bool,
-    #[command(flatten)]
-    args: cli::atlas::Args,
-    /// Threads to use [default: all cores]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
-    threads: Option<u16>,
-    /// Print the result as JSON
-    #[arg(long)]
-    json: bool,
-}
-
-fn main() -> ExitCode {
-    // A subcommand could not be told from a folder of the same name.
-    let mut flags = std::env::args_os().take_while(|word| word != "--");
-    if flags.any(|word| word == "--atlas") {
-        let given = Atlas::parse();
-        cli::atlas::run(&given.args, given.json, given.threads.unwrap_or(0).into()).into()
-    } else {
-        cli::run(Check::parse().args).into()
-    }
+fn main() -> std::process::ExitCode {
+    wta_check::cli::main(std::env::args_os().collect()).into()
 }

@@ -30,7 +30,7 @@ pub(crate) struct Resources {
 }
 
 /// K, M and G are powers of 1024, as Slurm reads them.
-fn size(text: &str) -> Result<u64, String> {
+pub fn size(text: &str) -> Result<u64, String> {
     parse_size::Config::new()
         .with_binary()
         .parse_size(text)
@@ -46,7 +46,7 @@ pub(crate) fn seconds(text: &str) -> Result<Duration, String> {
 }
 
 /// Slurm does not always confine a task to the cores that it was given.
-fn allotted_threads() -> Option<usize> {
+pub fn allotted_threads() -> Option<usize> {
     let allotted: NonZero<usize> = std::env::var("SLURM_CPUS_PER_TASK").ok()?.parse().ok()?;
     Some(
         allotted

@@ -9,7 +9,8 @@ use crate::cli::output::{Output, warn};
 use crate::format::shown;
 use crate::{Error, Result};
 
-const PASSWORD: &str = "WTA_VERIFY_PASSWORD";
+/// The variable that holds the password of a key.
+pub const PASSWORD: &str = "WTA_VERIFY_PASSWORD";
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Certificate")]
@@ -36,8 +37,9 @@ impl SigningArgs {
         let key = self.key.clone().filter(|key| !key.is_empty());
         let place = (!self.no_certificate).then(|| self.out.clone().unwrap_or_default());
         let mut signing = Signing::new(place, move || {
-            key.as_ref()
-                .map_or_else(own_key, |key| load(Path::new(key)))
+            // Said even under --quiet, since it is said only once.
+            let own = || own_key(load, |text| Output::default().note(text));
+            key.as_ref().map_or_else(own, |key| load(Path::new(key)))
         });
         signing.warn = |text| warn(text);
         signing
@@ -73,27 +75,27 @@ fn load(path: &Path) -> Result<Signer> {
 pub(crate) fn own_key_path() -> Result<PathBuf> {
     let folder = dirs::config_dir()
         .ok_or_else(|| {
-            Error::Input("there is no configuration folder to keep a key in; give --key".into())
+            Error::Input("there is no configuration folder to keep a key in; give ‹key›".into())
         })?
         .join("wta-verify");
     let mut builder = std::fs::DirBuilder::new();
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
     builder.recursive(true).create(&folder).map_err(|cause| {
         Error::Input(format!(
-            "cannot make {} to keep a key in: {cause}; give --key or --no-certificate",
+            "cannot make {} to keep a key in: {cause}; give ‹key› or ‹no_certificate›",
             shown(&folder)
         ))
     })?;
     Ok(folder.join("signing.key"))
 }
 
-fn own_key() -> Result<Signer> {
+/// The user's own key. The first use makes it, and tells `note`.
+pub fn own_key(load: fn(&Path) -> Result<Signer>, note: fn(&str)) -> Result<Signer> {
     let path = own_key_path()?;
     if !path.exists()
         && let Some(signer) = Signer::create(&path)?
     {
-        // Said even under --quiet, since it is said only this once.
-        Output::default().note(format_args!(
+        note(&format!(
             "made a signing key, {}; its public half is {}",
             shown(&path),
             shown(&public_path(&path))

@@ -4,6 +4,7 @@ mod args;
 #[doc(hidden)]
 pub mod atlas;
 mod print;
+mod program;
 mod report;
 mod values;
 mod wanted;
@@ -15,6 +16,8 @@ use std::time::Instant;
 
 use crate::files::certificates_in;
 pub use args::Args;
+#[doc(hidden)]
+pub use program::main;
 use report::Report;
 #[doc(hidden)]
 pub use watch::Watch;
@@ -32,10 +35,22 @@ pub fn run(args: Args) -> u8 {
 #[doc(hidden)]
 #[must_use = "this is the exit status"]
 pub fn run_until(args: &Args, interrupted: &AtomicBool) -> u8 {
-    try_run(args, interrupted).unwrap_or_else(|message| print::fail(&message))
+    let checked = check(args, interrupted, None);
+    let status = checked.and_then(|mut report| report.finish());
+    status.unwrap_or_else(|message| print::fail(&message))
 }
 
-fn try_run(args: &Args, interrupted: &AtomicBool) -> Result<u8, String> {
+/// [`run`] for a binding: it returns the JSON and the text, and prints neither.
+#[doc(hidden)]
+pub fn collect(args: &Args) -> Result<(String, String), String> {
+    check(args, &AtomicBool::new(false), Some(String::new()))?.collect()
+}
+
+fn check<'a>(
+    args: &'a Args,
+    interrupted: &'a AtomicBool,
+    kept: Option<String>,
+) -> Result<Report<'a>, String> {
     let start = Instant::now();
     let is_late = || args.time_limit.is_some_and(|most| start.elapsed() >= most);
     let watch = Watch {
@@ -46,11 +61,11 @@ fn try_run(args: &Args, interrupted: &AtomicBool) -> Result<u8, String> {
     let plan = args.plan()?;
     args.wanted.validate()?;
     let trusted = trusted_keys(args.trust.as_deref())?;
-    let mut report = Report::new(args, plan, interrupted);
+    let mut report = Report::new(args, plan, interrupted, kept);
     watch.check(list(&args.paths)?, trusted, plan, |path, outcome| {
         report.add(path, outcome);
     })?;
-    report.finish()
+    Ok(report)
 }
 
 /// The files to check. A folder that cannot be listed stands for itself, with the reason.

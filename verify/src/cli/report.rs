@@ -53,16 +53,24 @@ pub(super) struct Report<'a> {
     interrupted: &'a AtomicBool,
     entries: Vec<(String, Outcome)>,
     output: io::Result<()>,
+    /// The text, where it is not to be printed.
+    kept: Option<String>,
 }
 
 impl<'a> Report<'a> {
-    pub(super) fn new(args: &'a Args, plan: Plan, interrupted: &'a AtomicBool) -> Self {
+    pub(super) fn new(
+        args: &'a Args,
+        plan: Plan,
+        interrupted: &'a AtomicBool,
+        kept: Option<String>,
+    ) -> Self {
         Self {
             args,
             plan,
             interrupted,
             entries: Vec::new(),
             output: Ok(()),
+            kept,
         }
     }
 
@@ -102,8 +110,8 @@ impl<'a> Report<'a> {
         (!wanted.flags().is_empty()).then(|| paths.collect())
     }
 
-    /// Prints the verdict, and returns the exit status.
-    pub(super) fn finish(mut self) -> Result<u8, String> {
+    /// The worst verdict of a certificate, whether a wanted result is missing, and the run's verdict.
+    fn verdicts(&self) -> (Verdict, bool, Verdict) {
         let outcomes = self.entries.iter().map(|(_, outcome)| outcome);
         let worst = outcomes
             .map(|outcome| Verdict::of(outcome, self.plan))
@@ -111,6 +119,19 @@ impl<'a> Report<'a> {
         let worst = worst.unwrap_or(Verdict::Violated);
         let missing = self.matches().is_some_and(|paths| paths.is_empty());
         let verdict = if missing { Verdict::Violated } else { worst };
+        (worst, missing, verdict)
+    }
+
+    /// The JSON, and the text that was kept.
+    pub(super) fn collect(mut self) -> Result<(String, String), String> {
+        self.finish()?;
+        let json = self.json(self.verdicts().2).to_string();
+        Ok((json, self.kept.unwrap_or_default()))
+    }
+
+    /// Prints the verdict, and returns the exit status.
+    pub(super) fn finish(&mut self) -> Result<u8, String> {
+        let (worst, missing, verdict) = self.verdicts();
         let (word, _, status) = verdict.meaning();
         if self.args.json {
             self.write(&print::json(&self.json(verdict)));
@@ -129,7 +150,7 @@ impl<'a> Report<'a> {
             };
             self.say(verdict, word, &(text + self.signers()));
         }
-        print::judge(self.output).map(|()| status)
+        print::judge(std::mem::replace(&mut self.output, Ok(()))).map(|()| status)
     }
 
     fn count(&self, test: impl Fn(&Outcome) -> bool) -> usize {
@@ -212,7 +233,7 @@ impl<'a> Report<'a> {
         }
         let no_color = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
         let dumb = std::env::var_os("TERM").is_none_or(|name| name == "dumb");
-        if io::stdout().is_terminal() && !no_color && !dumb {
+        if self.kept.is_none() && io::stdout().is_terminal() && !no_color && !dumb {
             let colour = verdict.meaning().1;
             self.write(&format!("\x1b[1;{colour}m{word}\x1b[0m: {text}"));
         } else {
@@ -221,7 +242,9 @@ impl<'a> Report<'a> {
     }
 
     fn write(&mut self, text: &str) {
-        if self.output.is_ok() {
+        if let Some(kept) = &mut self.kept {
+            kept.extend([text, "\n"]);
+        } else if self.output.is_ok() {
             self.output = writeln!(io::stdout(), "{text}");
         }
     }
