@@ -18,14 +18,17 @@ fn the_program_reproduces_each_one() {
         let text = std::fs::read_to_string(&path).unwrap();
         let certificate: Value = serde_json::from_str(&text).unwrap();
         let kind = certificate["kind"].as_str().unwrap();
-        let first = if certificate["search"] == "first" {
-            "--first"
-        } else {
-            ""
+        let flags = match certificate["claims"].as_array() {
+            Some(rows) => {
+                let ids = Vec::from_iter(rows.iter().map(|row| row["id"].as_str().unwrap()));
+                format!("--only {}", ids.join(","))
+            }
+            None if certificate["search"] == "first" => "--first".to_owned(),
+            None => String::new(),
         };
         scratch
             .run(&format!(
-                "{kind} {} {first} --out again.json",
+                "{kind} {} {flags} --out again.json",
                 function_flags(&certificate)
             ))
             .exits(0);

@@ -31,7 +31,8 @@ fn the_default_run_says_what_it_could_not_confirm() {
             "upper-bound-up-to",
             "explicit-bound",
             "explicit-bound-up-to",
-            "embedding-bound"
+            "embedding-bound",
+            "union-bound"
         ]
     );
     let without_solver: &[&str] = if cfg!(feature = "solver") {
@@ -68,8 +69,19 @@ fn the_default_run_says_what_it_could_not_confirm() {
     assert!(halving.starts_with("26 of the cases have at most 1.1 k"));
     assert_eq!(
         result["counts"]["project"],
-        json!({"confirmed": 7, "refuted": 0, "vacuous": 5, "out-of-reach": 0})
+        json!({"confirmed": 10, "refuted": 0, "vacuous": 6, "out-of-reach": 0})
     );
+
+    for (id, figure, value) in [
+        ("two-a-round", "greatest_per_round", json!([2, 1])),
+        ("two-a-round", "crossover", json!(4451)),
+        ("union-bound", "least_c", json!(104)),
+        ("union-bound", "network_bound", json!(201)),
+        ("network-merges", "most_displaced", json!(10)),
+        ("network-bound", "crossover", json!(100)),
+    ] {
+        assert_eq!(row(&result, id)["figures"][figure], value, "{id}");
+    }
 
     let docs = std::fs::read_to_string(repository("docs/claims.md")).unwrap();
     for row in rows {
@@ -127,14 +139,51 @@ fn the_report_is_a_line_a_row_unless_details_are_asked_for() {
     let brief = scratch.run(flags).exits(0).stdout;
     let detailed = scratch.run(&format!("{flags} --details")).exits(0).stdout;
     let rows = rows.as_array().unwrap().len();
-    assert_eq!(
-        brief.lines().filter(|line| line.starts_with("  ")).count(),
-        rows
-    );
+    let is_row = |line: &&str| line.starts_with("  ") && !line.starts_with("   ");
+    assert_eq!(brief.lines().filter(is_row).count(), rows);
+    let halving = brief.lines().find(|line| line.contains(" halving "));
+    assert!(halving.unwrap().ends_with(", 0 as the paper assumes"));
     assert_eq!(detailed.matches("statement:").count(), rows);
     for line in brief.lines().chain(detailed.lines()) {
         assert!(line.chars().count() <= 80, "{line}");
     }
+}
+
+#[test]
+fn a_theorem_points_to_lean_and_is_not_called_confirmed() {
+    let (scratch, flags) = (Scratch::new(), "claims --only asymptotic-bounds");
+    let text = scratch
+        .run(flags)
+        .exits(0)
+        .says("see-lean     asymptotic-bounds")
+        .says("which this run did not check:\n    Theorems 1 and 2   Wta.upperBound, Wta.growth\n")
+        .stdout;
+    assert!(!text.contains("confirmed") && !text.contains("out-of-reach"));
+    let result = scratch.run(&format!("{flags} --json")).json();
+    assert_eq!(
+        result["claims"][0]["lean"][1],
+        json!({"paper": "Theorem 4", "theorems": ["Wta.embedding"]})
+    );
+}
+
+#[test]
+fn the_checker_finds_the_same_least_c() {
+    let scratch = Scratch::new();
+    // These come from a separate computation to 50 digits.
+    for (w, t, c) in [
+        (2, 1, 2),
+        (2, 2, 1),
+        (3, 1, 1),
+        (6, 10, 79),
+        (128, 128, 101),
+    ] {
+        let flags = format!("claims --only union-bound --w {w} --t {t}");
+        let result = certified(&Scratch::new(), &flags, 0);
+        assert_eq!(result["claims"][0]["figures"]["least_c"], c, "{flags}");
+    }
+    scratch
+        .run("claims --only union-bound")
+        .says("c = 104, cost <= 303,680; network <= 201");
 }
 
 #[test]
@@ -177,7 +226,8 @@ fn the_checker_agrees_on_other_ranges() {
         "--w 3 --t 2 --bins 2",
     ] {
         let ids = "sorted-cost,pair-counts,multiset-reduction,remainders,move-chance,difference-score,round-cost,composition,active-bins,halving,\
-                   last-round,upper-bound-up-to,disperser-property,chain-matches,explicit-assigns,explicit-bound,clique-cost,embedding-upper";
+                   last-round,upper-bound-up-to,disperser-property,chain-matches,explicit-assigns,explicit-bound,clique-cost,embedding-upper,\
+                   two-a-round,union-bound,network-merges,network-bound";
         certified(&scratch, &format!("claims --only {ids} {range}"), 0);
     }
     let result = certified(&scratch, "claims --only move-chance,chain-matches --w 2", 0);

@@ -90,6 +90,8 @@ pub(super) struct Cases {
     pub counterexample: Option<String>,
     pub exception: Option<String>,
     pub note: Option<String>,
+    /// For the row's line, where its source and the number of cases would say too little.
+    pub gist: Option<String>,
 }
 
 impl Cases {

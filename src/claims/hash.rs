@@ -29,7 +29,8 @@ pub(super) const ROUND_COST: Claim = Claim {
     source: "Lemma 11",
     statement: "Between inputs at unit distance, the matches of a k-bin hash differ by O(1).",
     note: Some(
-        "The proof's constant is 4: two items change, and each trades one match for another.",
+        "The proof's constant is 4: two items change, and each trades one match for another. \
+         That counts the matches of both inputs. At most 2 workers move: see two-a-round.",
     ),
     cases: "cases of hash function and unit pair",
     figures: &[("constant", Fold::Greatest)],

@@ -8,6 +8,8 @@ mod claim;
 mod disperser;
 mod embedding;
 mod hash;
+mod lean;
+mod network;
 mod optimum;
 mod permutation;
 mod ramsey;
@@ -16,12 +18,14 @@ mod single_round;
 mod stages;
 #[cfg(test)]
 mod tests;
+mod union_bound;
 
 use cases::Figures;
 pub(crate) use cases::Status;
 pub(crate) use claim::About;
 use claim::Claim;
 use itertools::Itertools;
+pub(crate) use lean::{IN_LEAN, InLean};
 pub use scope::Range;
 use scope::{Scope, UnderTest};
 use serde::Serialize;
@@ -36,7 +40,7 @@ const MAX_STEPS: f64 = 1e12;
 const MAX_UNNAMED_STEPS: f64 = 2e10;
 
 /// In the order of the certificate.
-pub(crate) const CLAIMS: [Claim; 33] = [
+pub(crate) const CLAIMS: [Claim; 37] = [
     basics::SORTED_COST,
     basics::PAIR_COUNTS,
     basics::MULTISET_REDUCTION,
@@ -70,6 +74,10 @@ pub(crate) const CLAIMS: [Claim; 33] = [
     embedding::LOWER,
     embedding::UPPER,
     embedding::BOUND,
+    bounds::TWO_A_ROUND,
+    union_bound::UNION_BOUND,
+    network::MERGES,
+    network::BOUND,
 ];
 
 /// The part of a row that the checker recomputes.
@@ -97,6 +105,9 @@ pub(crate) struct ClaimRow {
     pub exception: Option<String>,
     pub note: Option<String>,
     pub counterexample: Option<String>,
+    pub lean: Vec<&'static InLean>,
+    #[serde(skip)]
+    pub gist: Option<String>,
     #[serde(skip)]
     pub certified: bool,
 }
@@ -257,6 +268,8 @@ impl Planned {
             exception: cases.exception,
             note: (!note.is_empty()).then_some(note),
             counterexample: cases.counterexample,
+            lean: lean::of_row(claim.id),
+            gist: cases.gist,
             certified: claim.certified,
         })
     }

@@ -157,7 +157,8 @@ pub(super) const THRESHOLD: Claim = Claim {
     statement: "Once t >= R(w!, w, w + 1), every function has a monochromatic clique, and so costs w.",
     note: Some(
         "The paper bounds that t by a tower. It is 8 at w = 2, which ramsey-triangle covers, \
-         and already 6^(36^7) at w = 3: a number of 61 billion digits.",
+         and already 6^(36^7) at w = 3: a number of 61 billion digits. \
+         Lean proves Theorem 3 by colouring shift graphs, without Theorem 18.",
     ),
     figures: &[("w2_tasks", Fold::Sum), ("w3_log6_tasks", Fold::Sum)],
     check: threshold,

@@ -11,7 +11,7 @@ use super::cases::{Cases, Fold};
 use crate::cliques;
 use crate::function::disperser::Family;
 use crate::function::rounds::{Schedule, Unmatched};
-use crate::function::{Algo, Function, Plan, random_permutation};
+use crate::function::{Algo, Function, Plan, network, random_permutation};
 use crate::problem::{binomial, tasks_of};
 use crate::run::Run;
 use crate::{Assigned, Construction, Domain, Problem, Report, Result, sweep};
@@ -140,6 +140,7 @@ pub(super) struct UnderTest {
     pub elements: fn(Problem, &[u32]) -> Vec<u64>,
     pub colour: fn(&Assigned) -> Option<Vec<u32>>,
     pub pairs: fn(Problem) -> Result<u64>,
+    pub merge: fn(&mut [u32], usize, &mut Vec<u32>),
 }
 
 impl UnderTest {
@@ -155,6 +156,7 @@ impl UnderTest {
         elements: |problem, tasks| problem.elements_of(tasks).collect(),
         colour: cliques::colour,
         pairs: |problem| Ok(problem.counts()?.pairs),
+        merge: network::merge,
     };
 
     /// Plays `rounds` until at most `goal` workers are left, and returns how many it played.

@@ -31,8 +31,11 @@ fn halving(scope: &Scope) -> Result<Cases> {
         (0..scope.range.seeds).try_for_each(|seed| halve(scope, problem, seed, cases))
     })?;
     let within = grouped(cases.count - cases.counted(EXCEPTIONS.0).unwrap_or(0));
-    cases.note =
-        (cases.count > 0).then(|| format!("{within} of the cases have at most 1.1 k workers."));
+    if cases.count > 0 {
+        cases.note = Some(format!("{within} of the cases have at most 1.1 k workers."));
+        let all = grouped(cases.count);
+        cases.gist = Some(format!("{all} cases, {within} as the paper assumes"));
+    }
     Ok(cases)
 }
 
@@ -141,8 +144,9 @@ pub(super) const FAILURE_PROBABILITY: Claim = Claim {
     statement: "A round fails with probability 2^-Omega(k). At a large enough c, a stage fails to be k-halving, \
                 and the algorithm to be fully assigning, with probability 1 / poly(n).",
     note: Some(
-        "These are rates of growth with unnamed constants, which no finite range and no seed can confirm or refute. \
-         active-bins checks the one finite step in their proofs.",
+        "No finite range and no seed can confirm a rate of growth. The proof of Lemma 7 does name its constants: \
+         a round fails with probability at most exp(-k / 70.4). active-bins checks its first step, \
+         and union-bound works out the c and the cost that follow at a given size.",
     ),
     ..PAPER
 };

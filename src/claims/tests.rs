@@ -16,6 +16,9 @@ fn claim(id: &str) -> Claim {
 fn attempt(claim: Claim, subject: &UnderTest) -> Result<ClaimRow> {
     let small = match claim.range {
         _ if claim.id.starts_with("disperser") => Range::to(8, 16),
+        _ if claim.id == "network-bound" => Range::to(11, 2),
+        _ if claim.id == "union-bound" => Range::to(40, 40),
+        _ if claim.id == "two-a-round" => Range::to(4, 4),
         Range { bins: 1.., .. } => Range {
             bins: 2,
             ..Range::NONE
@@ -75,6 +78,7 @@ fn a_function_that_leaves_a_worker_idle_is_refuted() {
         "upper-bound-up-to",
         "explicit-bound",
         "explicit-bound-up-to",
+        "network-bound",
     ];
     refutes(&ids, |broken| broken.build = build);
     // Theorem 4 speaks only of functions that are fully assigning.
@@ -84,6 +88,48 @@ fn a_function_that_leaves_a_worker_idle_is_refuted() {
     };
     let refusal = attempt(claim("embedding-lower"), &idle).unwrap_err();
     assert!(refusal.to_string().contains("not fully assigning"));
+}
+
+#[test]
+fn a_broken_merge_is_refuted() {
+    // It fills the first places, but one more entry on the left swaps the two lists.
+    fn swapping(list: &mut [u32], left: usize, _: &mut Vec<u32>) {
+        list.rotate_left(left * (left % 2));
+    }
+    refutes(&["network-merges", "network-bound"], |broken| {
+        broken.merge = swapping;
+        // With two tasks, `network` is one merge.
+        broken.build = |problem, _| {
+            tabulated(problem, |tasks, row| {
+                let list = &mut row[..tasks.len()];
+                list.copy_from_slice(tasks);
+                swapping(list, tasks.partition_point(|&x| x == 1), &mut Vec::new());
+            })
+        };
+    });
+    // It displaces nobody, but loses the entries.
+    refutes(&["network-merges"], |broken| {
+        broken.merge = |list, _, _| list.fill(0)
+    });
+}
+
+#[test]
+fn each_pointer_to_lean_names_rows_and_theorems_that_exist() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("verify/lean/Wta");
+    let files = std::fs::read_dir(folder).unwrap();
+    let sources = files.filter_map(|file| std::fs::read_to_string(file.unwrap().path()).ok());
+    let sources = sources.collect_vec();
+    let exists = |name: &str| {
+        let opening = format!("\ntheorem {} :", name.strip_prefix("Wta.").unwrap());
+        let has = |text: &String| text.contains("\nnamespace Wta\n") && text.contains(&opening);
+        sources.iter().any(has)
+    };
+    assert!(!exists("Wta.upper"));
+    for proof in IN_LEAN {
+        assert!(proof.theorems.iter().all(|name| exists(name)), "{proof:?}");
+        let is_row = |id: &&str| CLAIMS.iter().any(|claim| claim.id == *id);
+        assert!(proof.rows.iter().all(is_row), "{proof:?}");
+    }
 }
 
 #[test]
@@ -156,7 +202,9 @@ fn a_wrong_count_and_a_wrong_colouring_are_refuted() {
 
 #[test]
 fn overstated_constants_are_refuted() {
-    let overstated: [(&str, Check); 7] = [
+    let overstated: [(&str, Check); 9] = [
+        ("two-a-round", |scope| bounds::a_round(scope, 1)),
+        ("union-bound", |scope| union_bound::union_bound(scope, 200)),
         ("ramsey-triangle", |scope| Ok(ramsey::triangles(scope, 5))),
         ("ramsey-triangle", |scope| Ok(ramsey::triangles(scope, 7))),
         ("shift-graphs", |scope| {

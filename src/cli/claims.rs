@@ -16,7 +16,7 @@ Examples:
   wta-verify claims --only last-round --w 7 --t 9 --seeds 10
 
 The exit status is 1 if a row is refuted, be it the paper's or this project's.
-Rows that are vacuous or out of reach do not count against it.";
+Rows that are vacuous, out of reach or left to Lean do not count against it.";
 
 fn parameter() -> clap::builder::RangedI64ValueParser<u32> {
     clap::value_parser!(u32).range(1..=1024)

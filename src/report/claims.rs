@@ -13,7 +13,7 @@ use super::Reported;
 use super::show::{counted, grouped};
 use super::style::{BOLD, headline};
 use crate::Verdict;
-use crate::claims::{About, ClaimReport, ClaimRow, Status};
+use crate::claims::{About, ClaimReport, ClaimRow, IN_LEAN, Status};
 use crate::format::shown;
 
 const WIDTH: usize = 80;
@@ -77,9 +77,12 @@ fn report(text: &mut String, findings: &ClaimReport, details: bool) -> fmt::Resu
         (About::Paper, "The paper's statements"),
         (About::Project, "This project's statements"),
     ] {
-        let counts = STATUSES.map(|status| (count(findings, about, status), status));
-        let counts = counts.iter().filter(|(count, _)| *count > 0);
-        let counts = counts.map(|(n, status)| format!("{n} {status}")).join(", ");
+        let meant = rows.iter().filter(|row| row.about == about);
+        let words = meant.map(|row| (row.finding.status, word(row))).sorted();
+        let counts = words.dedup_with_count();
+        let counts = counts
+            .map(|(n, (_, word))| format!("{n} {word}"))
+            .join(", ");
         if !counts.is_empty() {
             writeln!(text, "\n{BOLD}{whose}:{BOLD:#} {counts}")?;
         }
@@ -91,6 +94,7 @@ fn report(text: &mut String, findings: &ClaimReport, details: bool) -> fmt::Resu
             }
         }
     }
+    in_lean(text, rows)?;
     if !details && !rows.is_empty() {
         let marked = rows.iter().any(|row| row.side_condition.is_some());
         let key = if marked {
@@ -101,6 +105,35 @@ fn report(text: &mut String, findings: &ClaimReport, details: bool) -> fmt::Resu
         writeln!(
             text,
             "\n{key}--only ID or --details shows what was checked."
+        )?;
+    }
+    Ok(())
+}
+
+/// The status, or a pointer where a proof stands in for the cases that this run lacks.
+fn word(row: &ClaimRow) -> String {
+    match row.finding.status {
+        Status::OutOfReach if !row.lean.is_empty() => "see-lean".to_owned(),
+        status => status.to_string(),
+    }
+}
+
+fn in_lean(text: &mut String, rows: &[ClaimRow]) -> fmt::Result {
+    let proofs = IN_LEAN.iter();
+    let meant = proofs.filter(|proof| rows.iter().any(|row| proof.rows.contains(&row.finding.id)));
+    for (place, proof) in meant.enumerate() {
+        if place == 0 {
+            let heading = "Proved for every size in verify/lean,";
+            writeln!(
+                text,
+                "\n{BOLD}{heading}{BOLD:#} which this run did not check:"
+            )?;
+        }
+        writeln!(
+            text,
+            "    {:<18} {}",
+            proof.paper,
+            proof.theorems.join(", ")
         )?;
     }
     Ok(())
@@ -117,7 +150,11 @@ fn line(text: &mut String, row: &ClaimRow) -> fmt::Result {
     let style = colour.on_default().bold();
     let mark = row.side_condition.map_or("", |_| "*");
     let name = format!("{}{mark}", row.finding.id);
-    write!(text, "  {style}{status:<12}{style:#} {name:<20} {source}")?;
+    write!(text, "  {style}{:<12}{style:#} {name:<20} ", word(row))?;
+    if let Some(gist) = &row.gist {
+        return writeln!(text, "{gist}");
+    }
+    write!(text, "{source}")?;
     match row.finding.cases {
         0 => writeln!(text),
         cases => {

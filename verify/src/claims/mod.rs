@@ -2,18 +2,22 @@
 //! `docs/claims.md` gives the rows in words.
 
 mod basics;
+mod costs;
 mod count;
 mod disperser;
 mod embedding;
 mod hash;
+mod network;
 mod permutation;
 mod ramsey;
 mod scope;
 mod stages;
+mod union_bound;
 
 use itertools::Itertools;
 
 use crate::certificate::Certificate;
+use crate::function::network::merge;
 use crate::json;
 use crate::plan::{Coverage, Progress};
 use crate::proved::Proved;
@@ -75,6 +79,10 @@ const ROWS: &[Definition] = &[
     ("embedding-lower", Paper, SEEDS, embedding::lower),
     ("embedding-upper", Paper, SEEDS, embedding::upper),
     ("embedding-bound", Project, SEEDS, embedding::bound),
+    ("two-a-round", Project, &["w", "t", "bins", "seeds"], |s| costs::a_round(s, 2)),
+    ("union-bound", Project, SIZES, union_bound::union_bound),
+    ("network-merges", Project, &["w"], |s| network::merges(s, merge)),
+    ("network-bound", Project, SIZES, costs::network),
 ];
 
 /// Checks a certificate, working out the rows that `pick` chooses out of their number.

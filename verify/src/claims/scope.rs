@@ -93,7 +93,7 @@ pub(super) fn pairs(w: u64, t: u64, domain: Domain) -> f64 {
     count_pairs(w, t, domain).unwrap_or(u64::MAX) as f64
 }
 
-fn named(algo: &str, seed: Option<u64>, c: Option<u64>) -> FunctionName {
+pub(super) fn named(algo: &str, seed: Option<u64>, c: Option<u64>) -> FunctionName {
     FunctionName {
         algo: Some(algo.into()),
         seed,

@@ -11,6 +11,12 @@ use crate::function::{Construction, Element, Matching};
 use crate::problem::Problem;
 use crate::statement::{Domain, FunctionName};
 
+/// The rounds of the paper's schedule, for w workers and n elements.
+pub(super) fn rounds(w: u64, n: u64, c: u64) -> u64 {
+    let stages = schedule::balls_to_bins(0, w, n, c);
+    stages.iter().map(|stage| stage.rounds).sum()
+}
+
 /// How many of these ascending workers are unmatched after `play`.
 pub(super) fn left_after(
     workers: &[u64],

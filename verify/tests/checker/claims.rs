@@ -10,6 +10,20 @@ fn written(name: &str) -> Value {
     read_json(&fixture(&format!("verifier/claims-{name}.json")))
 }
 
+/// The rows that the signed fixtures lack.
+fn unsigned_rows() -> Value {
+    json!([
+        {"id": "two-a-round", "range": {"w": 2, "t": 3, "bins": 1, "seeds": 1}, "cases": 68, "failures": 0,
+         "figures": {"greatest_per_round": [1, 1], "crossover": 4451, "informative": 0}, "status": "vacuous"},
+        {"id": "union-bound", "range": {"w": 3, "t": 4}, "cases": 1, "failures": 0,
+         "figures": {"least_c": 48, "cost_bound": 4608, "network_bound": 9, "informative": 0}, "status": "vacuous"},
+        {"id": "network-merges", "range": {"w": 3}, "cases": 9, "failures": 0,
+         "figures": {"most_displaced": 1}, "status": "confirmed"},
+        {"id": "network-bound", "range": {"w": 3, "t": 4}, "cases": 33, "failures": 0,
+         "figures": {"greatest_cost": 3, "crossover": 100, "informative": 0}, "status": "vacuous"}
+    ])
+}
+
 /// A true certificate for each row alone.
 fn single_rows() -> Vec<Value> {
     let split = |claim: Value| {
@@ -20,6 +34,7 @@ fn single_rows() -> Vec<Value> {
     ["all", "disperser"]
         .map(written)
         .into_iter()
+        .chain([with(&written("all"), "/claims", unsigned_rows())])
         .flat_map(split)
         .collect()
 }
@@ -79,8 +94,9 @@ fn a_range_past_the_limits_is_rejected() {
     let desk = Desk::new();
     for mut claim in single_rows() {
         let id = claim["claims"][0]["id"].as_str().unwrap();
-        // These two are small on any range.
-        if claim["claims"][0]["range"] == json!({}) || id.starts_with("disperser-") {
+        let is_always_small =
+            id.starts_with("disperser-") || ["union-bound", "network-merges"].contains(&id);
+        if claim["claims"][0]["range"] == json!({}) || is_always_small {
             continue;
         }
         for (size, cause) in [
