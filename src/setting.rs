@@ -6,7 +6,7 @@
 
 /// What a message may name. Anything else between the same marks is a user's text, and stays.
 const SETTINGS: &str = "\
-    algo backends bins c checkpoint cost domain exec exec_rechecks exec_timeout export_cnf \
+    algo backends bins c checkpoint cost domain effort exec exec_rechecks exec_timeout export_cnf \
     export_lrat format from import_proof json kernel key max_cost max_excess max_imbalance memory \
     min_live no_certificate only ordered out sample seed seeds shard skip_lines slots \
     state_columns t table threads time_limit trust w weights";

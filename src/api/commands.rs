@@ -14,6 +14,7 @@ pub use crate::certificate::merge::{Merged, merge};
 pub use crate::certificate::optimum::export::Subject;
 pub use crate::certificate::optimum::{Evidence, Request, admit as admit_optimum};
 pub use crate::certificate::pass::{Cuts, Pass};
+pub use crate::certificate::search::{Searched, search};
 pub use crate::certificate::sweep::{estimate as estimate_sweep, verify};
 pub use crate::claims::{Agenda, Range};
 pub use crate::compare::{Comparison, Measurement, Survey, Tasks, abridged};

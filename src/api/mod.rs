@@ -3,6 +3,7 @@
 #[doc(hidden)]
 pub mod commands;
 mod membership;
+mod search;
 
 use std::path::PathBuf;
 
@@ -70,6 +71,21 @@ impl Assign for &Construction {
     fn construction(&self, _: private::Token) -> Option<&Construction> {
         Some(self)
     }
+}
+
+fn assigner(problem: Problem, function: &impl Assign) -> Result<Assigner<'_>> {
+    Ok(match function.construction(private::Token) {
+        Some(construction) if construction.problem() == problem => {
+            Assigner::at_hand(Function::Construction(construction.clone()))
+        }
+        Some(other) => {
+            return Err(Error::Input(format!(
+                "the construction was built for {}, not for {problem}",
+                other.problem()
+            )));
+        }
+        None => Assigner::outside(local::closure(|tasks| function.assign(tasks)), problem),
+    })
 }
 
 /// Checks every state and every adjacent pair: [`Verifier::verify`] with the default settings.
@@ -156,19 +172,7 @@ impl Verifier {
         let destination = self.destination()?;
         let algo = function.construction(private::Token).map(|own| &own.algo);
         certificate::Planned::Sweep(problem, algo).admit(destination.is_some())?;
-        let own = match function.construction(private::Token) {
-            Some(construction) if construction.problem() == problem => {
-                Assigner::at_hand(Function::Construction(construction.clone()))
-            }
-            Some(other) => {
-                return Err(Error::Input(format!(
-                    "the construction was built for {}, not for {problem}",
-                    other.problem()
-                )));
-            }
-            None => Assigner::outside(local::closure(|tasks| function.assign(tasks)), problem),
-        };
-        let own = own.whole(&run)?;
+        let own = assigner(problem, &function)?.whole(&run)?;
         let report = sweep::verify(&own, self.max_cost, &run)?;
         let witness = report.witness.iter();
         let shown = witness.flat_map(|pair| [&pair.from, &pair.to]);

@@ -14,6 +14,7 @@ pub(crate) mod merge;
 pub(crate) mod optimum;
 pub(crate) mod part;
 pub(crate) mod pass;
+pub(crate) mod search;
 mod signing;
 mod stronger;
 pub(crate) mod sweep;

@@ -48,6 +48,12 @@ pub(super) fn advantage(a: &Value, b: &Value) -> Option<String> {
             .then(|| format!("a least cost from {} to {}", a["lower"], a["upper"])),
         "membership" => less(&a["min_live"], &b["min_live"])
             .then(|| format!("every state with at least {} live", a["min_live"])),
+        "search" if a["failure"].is_object() && b["failure"].is_null() => {
+            Some("a state that is not fully assigned".into())
+        }
+        "search" => {
+            less(&b["lower"], &a["lower"]).then(|| format!("a pair of cost {}", a["lower"]))
+        }
         "cliques" => {
             (a["search"] == "all" && b["search"] != "all").then(|| "a count of all cliques".into())
         }

@@ -10,7 +10,7 @@ use super::output::warn;
 use crate::format::printable;
 
 /// Commands that take `--kernel` with the other resources, but sweep nothing.
-const WITHOUT_KERNEL: [&str; 7] = [
+const WITHOUT_KERNEL: [&str; 8] = [
     "assign",
     "cliques",
     "distortion",
@@ -18,6 +18,7 @@ const WITHOUT_KERNEL: [&str; 7] = [
     "export",
     "membership",
     "merge",
+    "search",
 ];
 
 /// What the user probably meant by `stray`, a word of `words` that is no flag or command.

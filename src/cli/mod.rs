@@ -19,6 +19,7 @@ mod merge;
 mod optimum;
 mod output;
 mod progress;
+mod search;
 mod shared;
 mod verify;
 
@@ -65,6 +66,7 @@ enum Command {
     /// Check every state and pair of a function; this is also what runs with no command
     Verify(verify::Args),
     Membership(membership::Args),
+    Search(search::Args),
     Check(check::Args),
     Assign(assign::Args),
     Export(export::Args),
@@ -95,6 +97,7 @@ fn dispatch(cli: Cli) -> Result<u8> {
         None => verify::run(cli.verify),
         Some(Command::Verify(args)) => verify::run(args),
         Some(Command::Membership(args)) => membership::run(args),
+        Some(Command::Search(args)) => search::run(args),
         Some(Command::Check(args)) => return check::run(args),
         Some(Command::Assign(args)) => assign::run(args),
         Some(Command::Export(args)) => export::run(args),

@@ -4,7 +4,8 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use crate::format::printable;
-use crate::function::Sampled;
+use crate::function::{Algo, Sampled};
+use crate::search::Theorem;
 use crate::{Assigned, Domain, Pair, Problem, Result, Verdict};
 
 /// What one function comes to at one size, with one seed.
@@ -12,6 +13,8 @@ use crate::{Assigned, Domain, Pair, Problem, Result, Verdict};
 pub(super) struct Costs {
     pub witness: Option<Pair>,
     pub mean: f64,
+    /// Whether every pair was checked.
+    pub swept: bool,
     /// With one, the costs do not count: leaving workers idle is an easy way to move few.
     pub failure: Option<Assigned>,
     pub sampled: Option<Sampled>,
@@ -92,23 +95,33 @@ pub struct Measurement {
     /// `sampled` for a program, whose answers were asked for again.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub memoryless: Option<&'static str>,
+    /// The bound that a theorem gives for this function, and its reason.
+    #[serde(skip)]
+    pub(crate) proved: (u32, &'static str),
 }
 
 impl Measurement {
+    /// Whether every pair was checked, for every seed.
+    pub(crate) fn is_swept(&self) -> bool {
+        self.cost_is == "exact"
+    }
+
     pub(super) fn new(
         function: &str,
         problem: Problem,
-        sampled: bool,
+        algo: Option<&Algo>,
         seeded: impl Iterator<Item = Result<(Option<u64>, Costs)>>,
     ) -> Result<Self> {
+        let theorem = Theorem::of(problem, algo);
         let mut row = Self {
             function: function.to_owned(),
             w: problem.w(),
             t: problem.t(),
             domain: problem.domain(),
-            cost_is: if sampled { "lower bound" } else { "exact" },
+            cost_is: "exact",
             trivial_bound: problem.trivial_bound(),
-            fully_assigning: (!sampled).then_some(true),
+            fully_assigning: Some(true),
+            proved: (theorem.upper, theorem.reason),
             ..Self::default()
         };
         for seeded in seeded {
@@ -123,6 +136,10 @@ impl Measurement {
     fn add(&mut self, seed: Option<u64>, costs: Costs) {
         self.seeds += 1;
         self.memoryless = costs.sampled.as_ref().map(Sampled::status);
+        if !costs.swept {
+            self.cost_is = "lower bound";
+            self.fully_assigning.take_if(|full| *full);
+        }
         if costs.failure.is_some() {
             self.failing_seeds += 1;
             self.fully_assigning = Some(false);

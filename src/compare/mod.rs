@@ -2,7 +2,6 @@
 
 mod files;
 mod measurement;
-mod pairs;
 #[cfg(feature = "plot")]
 mod plot;
 mod sample;

@@ -47,6 +47,8 @@ pub struct Survey {
     pub programs: Vec<Program>,
     /// How many pairs to draw, in place of checking them all. Not 0.
     pub sample: Option<u32>,
+    /// The effort of each search, if it is not to be the number of pairs drawn.
+    pub effort: Option<u64>,
     /// The files that [`Self::save`] writes: CSV, JSON or SVG, by their extensions.
     pub out: Vec<PathBuf>,
 }
@@ -107,7 +109,7 @@ impl Survey {
                 let clash = format!("{path} is on {own}, and the table before it on {earlier}");
                 return Err(Error::Input(clash));
             }
-            rows.push(self.row(&name, problem, [(None, Ok(table))], run)?);
+            rows.push(self.row(&name, None, problem, [(None, Ok(table))], run)?);
         }
 
         let of_tables = rows.iter().map(|row| (row.w, row.t)).collect_vec();
@@ -133,11 +135,17 @@ impl Survey {
                     let algo = algo.with_seed(seed);
                     (algo.seed(), Source::Algo(algo, problem).open(run))
                 });
-                rows.push(self.row(&label(algo), problem, seeded, run)?);
+                rows.push(self.row(&label(algo), Some(algo), problem, seeded, run)?);
             }
             for program in &self.programs {
                 let function = Assigner::outside(Arc::new(program.clone()), problem);
-                rows.push(self.row(&program.command, problem, [(None, Ok(function))], run)?);
+                rows.push(self.row(
+                    &program.command,
+                    None,
+                    problem,
+                    [(None, Ok(function))],
+                    run,
+                )?);
             }
         }
         Ok(())
@@ -147,19 +155,23 @@ impl Survey {
     fn row(
         &self,
         name: &str,
+        algo: Option<&Algo>,
         problem: Problem,
         seeded: impl IntoIterator<Item = (Option<u64>, Result<Assigner<'static>>)>,
         run: &Run,
     ) -> Result<Measurement> {
         let costs = seeded.into_iter().map(|(seed, function)| {
             run.proceed()?;
-            let costs = match self.sample {
-                Some(pairs) => sample::search(&function?, pairs, run)?,
-                None => exact(function?, run)?,
+            let (function, effort) = (function?, self.effort.or(self.sample.map(u64::from)));
+            let costs = match self.sample.zip(effort) {
+                Some((pairs, effort)) if !sample::is_cheap(&function, effort, run)? => {
+                    sample::estimate(&function, pairs, effort, run)?
+                }
+                _ => exact(function, run)?,
             };
             Ok((seed, costs))
         });
-        Measurement::new(name, problem, self.sample.is_some(), costs)
+        Measurement::new(name, problem, algo, costs)
     }
 
     /// The sizes asked for, by w and then t.
@@ -222,6 +234,7 @@ fn exact(function: Assigner, run: &Run) -> Result<Costs> {
     let moved = moved.map(|(cost, &pairs)| f64::from(cost) * pairs as f64);
     let mut costs = Costs {
         sampled: None,
+        swept: true,
         mean: moved.sum::<f64>() / report.pairs.max(1) as f64,
         witness: report.witness,
         failure: report.failure,

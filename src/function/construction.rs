@@ -322,7 +322,7 @@ impl Construction {
     }
 
     /// Tells `spend` of the draws it makes, and stops if that fails.
-    fn evaluate<E>(
+    pub(crate) fn evaluate<E>(
         &self,
         tasks: &[u32],
         assignment: &mut [u32],

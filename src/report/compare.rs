@@ -63,8 +63,12 @@ impl Reported for Compared {
     }
 }
 
-fn cells(row: &Measurement, sampled: bool) -> [String; 7] {
-    let (at_least, about) = if sampled { (">= ", "~") } else { ("", "") };
+fn cells(row: &Measurement) -> [String; 7] {
+    let (at_least, about) = if row.is_swept() {
+        ("", "")
+    } else {
+        (">= ", "~")
+    };
     let cost = |cost| format!("{at_least}{cost}");
     let cells = [
         Some(row.w.to_string()),
@@ -86,12 +90,12 @@ fn table(text: &mut String, comparison: &Comparison) -> fmt::Result {
     match sampled.map(|pairs| counted(pairs.into(), "random pair")) {
         Some(pairs) => writeln!(
             text,
-            "sampled on {domain}: worst and best are lower bounds,\n  from {pairs} and a search for worse ones"
+            "sampled on {domain}: costs marked >= are lower bounds,\n  from {pairs} and a search for worse ones"
         )?,
         None => writeln!(text, "exact on {domain}: every pair was checked")?,
     }
 
-    let lines = rows.iter().map(|row| cells(row, sampled.is_some()));
+    let lines = rows.iter().map(cells);
     let (lines, titles) = (lines.collect_vec(), TITLES.map(String::from));
     let widest = |column: usize| lines.iter().map(move |line| line[column].len());
     let widths: [usize; 7] =

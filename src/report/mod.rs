@@ -11,6 +11,7 @@ mod distortion;
 mod ending;
 mod membership;
 mod optimum;
+mod search;
 pub(crate) mod show;
 pub(crate) mod style;
 mod verify;

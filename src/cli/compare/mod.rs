@@ -54,9 +54,12 @@ pub(crate) struct Args {
     exec: Vec<String>,
     #[command(flatten)]
     tuning: Tuning,
-    /// Draw this many pairs [1000] and search for worse ones, at any size; the costs are then lower bounds
+    /// Draw this many pairs [1000] and search for worse ones, at any size; costs are lower bounds where a sweep would be slow
     #[arg(long, value_name = "PAIRS", num_args = 0..=1, default_missing_value = "1000", value_parser = clap::value_parser!(u32).range(1..))]
     sample: Option<u32>,
+    /// The effort of each search, as in `search` [default: PAIRS]
+    #[arg(long, value_name = "N", requires = "sample", value_parser = clap::value_parser!(u64).range(1..))]
+    effort: Option<u64>,
     #[command(flatten)]
     output: Output,
     /// Print the result as CSV
@@ -97,6 +100,7 @@ impl Args {
             hints: self.tuning.reading.hints(),
             programs: self.exec.iter().unique().map(program).collect(),
             sample: self.sample,
+            effort: self.effort,
             out: self.out.clone(),
         })
     }

@@ -9,9 +9,9 @@ use crate::problem::tasks_of;
 
 /// Two adjacent states: their padded core, in any order, and what each adds to it.
 #[derive(Clone, Debug)]
-pub(super) struct Adjacent {
-    core: Vec<u32>,
-    added: [u32; 2],
+pub(crate) struct Adjacent {
+    pub(super) core: Vec<u32>,
+    pub(super) added: [u32; 2],
 }
 
 /// `count` distinct numbers below `end`, ascending, by Floyd's method.
@@ -57,10 +57,39 @@ impl Adjacent {
         }
     }
 
-    /// A pair that differs from this one in a task or a few.
-    pub fn near(&self, problem: Problem, random: &mut Rng) -> Self {
+    /// A pair of a kind that [`Self::draw`] may never give: with few distinct tasks, or many idle workers.
+    pub fn lopsided(problem: Problem, random: &mut Rng) -> Self {
+        let mut pair = Self::draw(problem, random);
+        if problem.domain().repeats() && random.bool() {
+            let copies = 1 << random.u32(..=problem.w().ilog2());
+            for run in pair.core.chunks_mut(copies) {
+                run.fill(run[random.u32(..run.len() as u32) as usize]);
+            }
+        }
+        if problem.domain().has_idle() && random.bool() {
+            pair.core[..random.u32(..problem.w()) as usize].fill(0);
+        }
+        pair
+    }
+
+    /// The pair at which `sorted` moves the most. The problem must have one.
+    pub fn staircase(problem: Problem) -> Self {
+        let t = problem.t();
+        let (spare, added) = match problem.domain().has_idle() {
+            true => (0, [0, 1]),
+            false => (t, [1, t]),
+        };
+        let core = (2..=problem.w()).map(|task| if task <= t { task } else { spare });
+        Self {
+            core: core.collect(),
+            added,
+        }
+    }
+
+    /// A pair that differs from this one by at most `steps` tasks.
+    pub fn near(&self, problem: Problem, steps: u32, random: &mut Rng) -> Self {
         let mut next = self.clone();
-        for _ in 0..1 << random.u32(..3) {
+        for _ in 0..steps {
             next.step(problem, random);
         }
         next
@@ -153,11 +182,22 @@ mod tests {
     }
 
     #[test]
+    fn every_start_is_a_pair() {
+        let mut random = Rng::with_seed(3);
+        for problem in problems() {
+            checked(problem, &Adjacent::staircase(problem));
+            for _ in 0..100 {
+                checked(problem, &Adjacent::lopsided(problem, &mut random));
+            }
+        }
+    }
+
+    #[test]
     fn steps_reach_every_pair_and_nothing_else() {
         for problem in problems() {
             let mut random = Rng::with_seed(2);
             let walk = std::iter::successors(Some(Adjacent::draw(problem, &mut random)), |pair| {
-                Some(pair.near(problem, &mut random))
+                Some(pair.near(problem, 2, &mut random))
             });
             let seen: BTreeSet<_> = walk
                 .take(20_000)
