@@ -9,7 +9,6 @@ import re
 import shlex
 import subprocess
 import sys
-from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -84,28 +83,22 @@ def plot(rows: list[Row], path: Path) -> None:
 
     # Text stays text, and the same figures give the same file.
     pyplot.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "", "font.family": "sans-serif"})
-    figure, axes = pyplot.subplots(figsize=(7.5, 6.5), layout="constrained")
-    for is_built_in, marker, label in [(False, "o", "published library"), (True, "s", "built-in construction")]:
-        points = [(one.imbalance, one.excess) for one in rows if one.is_built_in == is_built_in]
-        axes.scatter(*zip(*points), marker=marker, label=label, zorder=3, s=36 if is_built_in else 80)
-    # Points too close for a label each share one.
-    near = max(one.excess for one in rows) / 40
-    labels: dict[tuple[int, int], list[str]] = defaultdict(list)
-    for one in sorted(rows, key=lambda one: one.excess):
-        close = (at for at in labels if at[0] == one.imbalance and one.excess - at[1] <= near)
-        labels[next(close, (one.imbalance, one.excess))].append(one.name)
-    for at, names in labels.items():
-        is_level = at[1] == 0
-        style = {"rotation": 60, "rotation_mode": "anchor"} if is_level else {}
-        offset = (4, 8) if is_level else (9, 0)
-        axes.annotate(", ".join(names), at, xytext=offset, textcoords="offset points", va="center", **style)
-    axes.set_title(f"{EQUAL[0]} slots on {len(EQUAL[1])} backends: the worst of every state and every loss")
-    axes.set_xlabel("imbalance: slots away from a fair share")
-    axes.set_ylabel("excess: slots moved that need not have")
-    axes.set_xlim(right=1.25 * max(one.imbalance for one in rows))
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(alpha=0.25)
-    axes.legend(loc="center right", frameon=False)
+    # Bars, since points of equal figures would hide each other.
+    rows = sorted(rows, key=lambda one: (-one.excess, -one.imbalance))
+    figure, panels = pyplot.subplots(1, 2, figsize=(8, 4.6), sharey=True, layout="constrained")
+    titles = ["excess: slots moved needlessly", "imbalance: slots from a fair share"]
+    for axes, title, values in zip(panels, titles, [[one.excess for one in rows], [one.imbalance for one in rows]]):
+        for is_built_in, label in [(False, "published library"), (True, "built-in construction")]:
+            places = [place for place, one in enumerate(rows) if one.is_built_in == is_built_in]
+            axes.bar_label(axes.barh(places, [values[place] for place in places], height=0.65, label=label), padding=4)
+        axes.set_title(title, loc="left", fontsize="medium")
+        axes.set_xlim(0, 1.15 * max(values))
+        axes.set_xticks([])
+        axes.tick_params(left=False)
+        axes.spines[["top", "right", "bottom"]].set_visible(False)
+    panels[0].set_yticks(range(len(rows)), [one.name for one in rows])
+    panels[1].legend(loc="lower right", frameon=False)
+    figure.suptitle(f"{EQUAL[0]} slots on {len(EQUAL[1])} backends: the worst of every state and every loss")
     figure.savefig(path, metadata={"Date": None, "Creator": None, "Type": None, "Format": None})
 
 
