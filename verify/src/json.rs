@@ -7,7 +7,9 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use serde::Serialize;
-use serde::de::{DeserializeOwned, DeserializeSeed, Error, MapAccess, SeqAccess, Visitor};
+use serde::de::{
+    DeserializeOwned, DeserializeSeed, Error, MapAccess, SeqAccess, Unexpected, Visitor,
+};
 
 use crate::rejection::{Cause, Rejection, reject};
 
@@ -93,7 +95,7 @@ impl<'de> Visitor<'de> for &mut Walk {
     type Value = ();
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("JSON whose numbers are unsigned 64-bit integers")
+        formatter.write_str("JSON whose numbers are unsigned 64-bit integers, or not whole")
     }
 
     fn visit_unit<E>(self) -> Result<(), E> {
@@ -106,6 +108,14 @@ impl<'de> Visitor<'de> for &mut Walk {
 
     fn visit_u64<E>(self, _: u64) -> Result<(), E> {
         Ok(())
+    }
+
+    /// Only a decimal has a point, and then it is not whole. Its field's type checks the rest.
+    fn visit_f64<E: Error>(self, number: f64) -> Result<(), E> {
+        match number.fract() > 0.0 {
+            true => Ok(()),
+            false => Err(E::invalid_type(Unexpected::Float(number), &self)),
+        }
     }
 
     fn visit_str<E>(self, _: &str) -> Result<(), E> {

@@ -7,7 +7,7 @@ use crate::plan::{Coverage, Plan, Progress};
 use crate::proved::Proved;
 use crate::rejection::Rejection;
 use crate::statement::Kind;
-use crate::{claims, cliques, distortion, membership, optimum, signature, sweep};
+use crate::{claims, cliques, distortion, fleet, membership, optimum, search, signature, sweep};
 
 type Checked = Result<(Proved, Coverage), Rejection>;
 
@@ -33,6 +33,8 @@ fn checks_of(kind: Kind) -> (Check, Validate) {
         Kind::Claims => (InRanges(claims::check), |b| claims::validate(b).map(drop)),
         Kind::Optimum => (Whole(optimum::check), |b| optimum::validate(b).map(drop)),
         Kind::Membership => (Whole(membership::check), |b| membership::validate(b).map(drop)),
+        Kind::Fleet => (Whole(fleet::check), |b| fleet::validate(b).map(drop)),
+        Kind::Search => (Whole(search::check), |b| search::validate(b).map(drop)),
     }
 }
 

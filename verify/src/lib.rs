@@ -24,8 +24,10 @@ mod claims;
 #[cfg(feature = "cli")]
 pub mod cli;
 mod cliques;
+mod decimal;
 mod distortion;
 mod files;
+mod fleet;
 mod fraction;
 mod function;
 mod json;
@@ -41,6 +43,7 @@ mod plan;
 mod problem;
 mod proved;
 mod rejection;
+mod search;
 mod signature;
 mod statement;
 mod sweep;
@@ -60,7 +63,7 @@ pub use statement::{Attachment, Domain, FunctionName, Kind};
 /// Checks one certificate in full, on the current rayon pool, and returns what it proves.
 ///
 /// With `trusted` keys, any other signer is rejected. A certificate that truly records a
-/// violation is not rejected: see [`Proved::holds`].
+/// violation, or an inconclusive search, is not rejected: see [`Proved::holds`].
 pub fn check(path: &Path, trusted: Option<&TrustedKeys>) -> Result<Proved, Rejection> {
     let certificate = certificate::Certificate::open(path, trusted)?;
     let (proved, _) = kinds::check(&certificate, plan::Plan::Full, &plan::Progress::default())?;

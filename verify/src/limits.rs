@@ -6,7 +6,7 @@ pub use crate::claims::MAX_PARAMETER as MAX_CLAIM_PARAMETER;
 use crate::problem::Problem;
 use crate::rejection::{Rejection, ensure};
 use crate::statement::Domain;
-use crate::{json, membership, sweep, table};
+use crate::{fleet, json, membership, sweep, table};
 
 /// A stored table with a row for each state.
 pub fn table(w: u64, t: u64, domain: Domain) -> Result<(), Rejection> {
@@ -35,6 +35,11 @@ pub fn sweep(w: u64, t: u64, domain: Domain, cost: u64) -> Result<(), Rejection>
 /// The states of a membership result.
 pub fn membership(slots: u64, backends: u64, min_live: u64) -> Result<(), Rejection> {
     membership::states_by_layer(slots, backends, min_live).map(drop)
+}
+
+/// The states of a fleet, and the owners that its table stores: R for each entry.
+pub fn fleet(states: u64, stored_owners: u64) -> Result<(), Rejection> {
+    fleet::within_limits(states, stored_owners)
 }
 
 /// The size of a finished file of this kind.

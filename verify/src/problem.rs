@@ -11,7 +11,7 @@ use crate::order::{Order, binomial};
 use crate::rejection::{Rejection, ensure, reject};
 use crate::statement::Domain;
 
-const MAX_SIZE: u64 = 1 << 20;
+pub(crate) const MAX_SIZE: u64 = 1 << 20;
 const MAX_PAIRS: u64 = 10_u64.pow(18);
 
 impl Domain {

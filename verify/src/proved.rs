@@ -1,7 +1,9 @@
 //! What a check returns.
 
+#[cfg(feature = "cli")]
+use crate::decimal::Decimal;
 use crate::problem::Problem;
-use crate::statement::{Domain, FunctionName, Kind};
+use crate::statement::{Domain, Fleet, FunctionName, Kind};
 
 /// What a certificate proves.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -10,15 +12,17 @@ use crate::statement::{Domain, FunctionName, Kind};
 pub struct Proved {
     /// The kind of the certificate.
     pub kind: Kind,
-    /// False when the certificate truly records a violation.
+    /// False when the certificate truly records a violation, or is `inconclusive`.
     pub holds: bool,
+    /// True for a search that found no violation, and has no theorem that rules one out.
+    pub inconclusive: bool,
     /// The function, if the certificate is about one.
     pub function: Option<FunctionName>,
     /// The number of workers, or of slots, if the certificate is about one problem.
     pub w: Option<u32>,
     /// The number of tasks, or of backends, likewise.
     pub t: Option<u32>,
-    /// The domain, likewise. Kind `membership` has none.
+    /// The domain, likewise. Kinds `membership` and `fleet` have none.
     pub domain: Option<Domain>,
     /// No fully assigning function on `domain` has a switching cost below this.
     pub lower: Option<u32>,
@@ -26,20 +30,26 @@ pub struct Proved {
     pub upper: Option<u32>,
     /// Of kind `sweep`: the function's switching cost.
     pub switching_cost: Option<u32>,
-    /// Of kind `membership`: the fewest live backends in a state.
+    /// Of kind `search`: some pair costs the function this much.
+    pub cost_at_least: Option<u32>,
+    /// Of kind `search`, if it holds: the function is fully assigning, and no pair costs more.
+    pub cost_at_most: Option<u32>,
+    /// Of kinds `membership` and `fleet`: every set of so many live backends or more is a state.
     pub min_live: Option<u32>,
-    /// Of kind `membership`: what the signer calls the backends, if not by number.
+    /// Of those kinds: what the signer calls the backends, if not by number.
     pub names: Option<Vec<String>>,
-    /// Of kind `membership`: the weights, which set the shares that `imbalance` is measured from.
+    /// Of those kinds: the weights, if all are whole. They set the shares that `imbalance` is from.
     pub weights: Option<Vec<u64>>,
-    /// Of kinds `sweep` and `membership`: how many pairs there are. With none, nothing can move.
+    /// Of those kinds and `sweep`: how many pairs there are. With none, nothing can move.
     pub pairs: Option<u64>,
-    /// Of kind `membership`: the most slots that the loss of a backend moves without need.
+    /// Of kinds `membership` and `fleet`: the most slots that a pair moves without need.
     pub excess: Option<u64>,
-    /// Of kind `membership`: the most slots by which a backend is off its share.
+    /// Of those kinds: the most slots by which a backend is off its share, if it has one.
     pub imbalance: Option<u64>,
     /// The claim in one line, for people.
     pub summary: String,
+    /// Of kind `fleet`: the whole claim.
+    pub(crate) fleet: Option<Box<Fleet>>,
 }
 
 impl Proved {
@@ -48,6 +58,7 @@ impl Proved {
         Self {
             kind,
             holds: true,
+            inconclusive: false,
             function: None,
             w: None,
             t: None,
@@ -55,6 +66,8 @@ impl Proved {
             lower: None,
             upper: None,
             switching_cost: None,
+            cost_at_least: None,
+            cost_at_most: None,
             min_live: None,
             names: None,
             weights: None,
@@ -62,6 +75,23 @@ impl Proved {
             excess: None,
             imbalance: None,
             summary,
+            fleet: None,
+        }
+    }
+
+    /// The weights, whole or not.
+    #[cfg(feature = "cli")]
+    pub(crate) fn decimal_weights(&self) -> Option<Vec<Decimal>> {
+        match &self.fleet {
+            Some(fleet) => Some(fleet.weights.clone()),
+            None => Some(
+                self.weights
+                    .as_ref()?
+                    .iter()
+                    .copied()
+                    .map(Decimal::whole)
+                    .collect(),
+            ),
         }
     }
 

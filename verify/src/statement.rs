@@ -14,6 +14,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::decimal::Decimal;
+
 /// Which states there are, and which of them are adjacent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -44,6 +46,10 @@ pub enum Kind {
     Optimum,
     /// One function moves so many slots when a backend is lost, and is so far from even loads.
     Membership,
+    /// The same with replicas, zones, eligibility, changing weights or a second function.
+    Fleet,
+    /// One function's switching cost lies between that of a pair and the bound of a theorem.
+    Search,
 }
 
 /// Kind `sweep`: "`function` has exactly these figures, over every state and every pair".
@@ -81,6 +87,28 @@ pub(crate) struct Summary {
     pub states: u64,
     pub failing_states: u64,
     pub histogram: Vec<u64>,
+}
+
+/// Kind `search`: "the construction `function` has a switching cost from `lower` to `upper`".
+///
+/// It `holds` only if a theorem says that the function is fully assigning, and `upper` is within
+/// `max_cost`, or is `lower` where there is no bound. This bounds no s(w, t) from below.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Searched {
+    pub function: FunctionName,
+    pub w: u64,
+    pub t: u64,
+    pub domain: Domain,
+    /// The cost of `witness`, or 0 without one.
+    pub lower: u64,
+    /// What the theorems in `search.rs` give.
+    pub upper: u64,
+    /// Any adjacent pair.
+    pub witness: Option<Pair>,
+    /// Any state that is not fully assigned. With one, or `lower` over `max_cost`, it is `violated`.
+    pub failure: Option<Assigned>,
+    pub max_cost: Option<u64>,
+    pub verdict: Recorded,
 }
 
 /// Kind `cliques`: "this search of `function`'s sets of w tasks has exactly these counts".
@@ -190,7 +218,7 @@ pub(crate) enum Figure {
 /// is a state and that state less one backend. "First" refers to the order in `membership/mod.rs`.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Membership {
-    /// A construction assigns the live backends' quotas, as `membership/answers.rs` defines them.
+    /// A construction assigns the live backends' quotas, as `membership/shares.rs` defines them.
     pub function: FunctionName,
     pub slots: u64,
     pub backends: u64,
@@ -262,6 +290,132 @@ pub(crate) struct Load {
     pub load: u64,
 }
 
+/// Kind `fleet`: "`function` has exactly these figures, over every state and every pair".
+///
+/// Here a *state* is at most `max_down` changes that leave `min_live` backends live. Its *answer*
+/// lists the owners of each of the `slots` keys. A *pair* is two states, the second with one more
+/// change. Under `lose_zones`, the loss of a zone that leaves `min_live` is a state too, and is
+/// paired with the whole fleet. A backend is *able* to own a key if it is live and eligible.
+/// "First" refers to the order in `fleet/states.rs`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Fleet {
+    pub function: FunctionName,
+    pub slots: u64,
+    pub backends: u64,
+    /// What the signer calls the backends and the keys. Nothing is claimed of it.
+    pub names: Option<Vec<String>>,
+    pub keys: Option<Vec<String>>,
+    pub weights: Vec<Decimal>,
+    pub zones: Option<Vec<Option<String>>>,
+    /// Without it, every backend is eligible for every key.
+    pub eligible: Option<Eligible>,
+    pub replicas: u64,
+    pub spread: bool,
+    /// The factors that a change may have, besides 0.
+    pub reweight: Vec<Decimal>,
+    pub min_live: u64,
+    pub max_down: u64,
+    pub lose_zones: bool,
+    pub states: u64,
+    pub pairs: u64,
+    /// How many states break a [`Rule`], and the first, at its first such key.
+    pub failing_states: u64,
+    pub failure: Option<Broken>,
+    /// The most that a pair moves, or 0 if there is no pair. For each key, count the owners that
+    /// it has only in the state where the changed backends weigh more.
+    pub moved: u64,
+    /// The same without the changed backends, and the sum over all pairs.
+    pub excess: u64,
+    pub total_excess: u64,
+    /// As in kind `membership`, by each state's weights. There is none with replicas or `eligible`.
+    pub imbalance: Option<u64>,
+    /// In a state that does not fail, move a key from an owner a to an able backend c that is no
+    /// owner, and under `spread` leave no fewer zones. This is the greatest ratio of a's load per
+    /// weight to c's after such a move, rounded up to hundredths and kept from 1 to 10^12.
+    pub skew: Decimal,
+    /// The most keys of a state whose list of owners is not that in `against`.
+    pub differing: Option<u64>,
+    /// The first pair or state with each greatest figure. A skew of 1 or no differing key has none.
+    pub moved_witness: Option<Step>,
+    pub excess_witness: Option<Step>,
+    pub imbalance_witness: Option<FleetLoad>,
+    pub skew_witness: Option<Handover>,
+    pub differing_witness: Option<Differing>,
+    /// A second table. Nothing is claimed of where either came from.
+    pub against: Option<Attachment>,
+    /// The signer says that it tested walks of so many steps. That is not part of the claim.
+    pub tested_history: Option<u64>,
+    /// `verdict` is `holds` just when no state fails, and the figures are within these bounds.
+    pub max_excess: Option<u64>,
+    pub max_imbalance: Option<u64>,
+    pub max_skew: Option<Decimal>,
+    pub max_differing: Option<u64>,
+    pub verdict: Recorded,
+}
+
+/// A backend, and the factor on its weight: 0 if it is down.
+pub(crate) type Change = (u32, Decimal);
+
+/// The backends that are eligible for key k are `sets[of[k - 1]]`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Eligible {
+    pub sets: Vec<Vec<u32>>,
+    pub of: Vec<usize>,
+}
+
+/// How a key's owners can be wrong.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Rule {
+    /// One is not able.
+    Unable,
+    /// One is named twice.
+    Twice,
+    /// They are not `replicas` many, or all the able backends if those are fewer.
+    Count,
+    /// Under `spread`: not in `replicas` zones, or all with an able backend if those are fewer.
+    Zones,
+}
+
+/// "In this state, this is the first rule that this key breaks."
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Broken {
+    pub state: Vec<Change>,
+    pub key: u64,
+    pub rule: Rule,
+}
+
+/// A pair of a fleet.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Step {
+    pub from: Vec<Change>,
+    pub to: Vec<Change>,
+}
+
+/// "In this state, this backend is the first with the imbalance, and owns so many keys."
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct FleetLoad {
+    pub state: Vec<Change>,
+    pub backend: u32,
+    pub load: u64,
+}
+
+/// "In this state, moving this key from `owner` to `other` gives the skew." Any such move will do.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Handover {
+    pub state: Vec<Change>,
+    pub key: u64,
+    pub owner: u16,
+    pub other: u16,
+}
+
+/// "In this state, this is the first key on which the two tables differ."
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Differing {
+    pub state: Vec<Change>,
+    pub key: u64,
+}
+
 // Kind `optimum`: "on `domain`, every fully assigning function has a switching cost of at least
 // `lower`, and some fully assigning function has one of at most `upper`".
 //
@@ -284,11 +438,13 @@ pub(crate) struct Pair {
 }
 
 /// The verdict that a certificate records.
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Recorded {
     Holds,
     Violated,
+    /// Only a search can be neither.
+    Inconclusive,
 }
 
 impl Recorded {

@@ -3,6 +3,8 @@
 mod args;
 #[doc(hidden)]
 pub mod atlas;
+mod describe;
+mod listing;
 mod print;
 mod program;
 mod report;

@@ -4,21 +4,20 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use itertools::Itertools;
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::args::Args;
+use super::describe::{describe, entry_json};
 use super::print::{self, counted, fill, wrap};
 use super::watch::Outcome;
-use crate::plan::{Coverage, Plan};
-use crate::proved::Proved;
+use crate::plan::Plan;
 use crate::rejection::printable;
 
 /// From best to worst: a run's verdict is the worst of its certificates'.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
-enum Verdict {
+pub(super) enum Verdict {
     Holds,
     Part,
     Inconclusive,
@@ -26,9 +25,10 @@ enum Verdict {
 }
 
 impl Verdict {
-    fn of(outcome: &Outcome, plan: Plan) -> Self {
+    pub fn of(outcome: &Outcome, plan: Plan) -> Self {
         match (outcome, plan) {
             (Outcome::Rejected(_), _) => Self::Violated,
+            (Outcome::Checked { proved, .. }, _) if proved.inconclusive => Self::Inconclusive,
             (Outcome::Checked { proved, .. }, _) if !proved.holds => Self::Violated,
             (Outcome::Stopped, _) | (_, Plan::Quick | Plan::Audit(_)) => Self::Inconclusive,
             (Outcome::Checked { .. }, Plan::Shard { .. }) => Self::Part,
@@ -164,8 +164,10 @@ impl<'a> Report<'a> {
     /// The sentence on the certificates, whose verdicts are at worst this.
     fn conclusion(&self, worst: Verdict) -> String {
         let rejected = self.count(|outcome| matches!(outcome, Outcome::Rejected(_)));
+        let open =
+            self.count(|o| matches!(o, Outcome::Checked { proved, .. } if proved.inconclusive));
         let violated =
-            self.count(|o| matches!(o, Outcome::Checked { proved, .. } if !proved.holds));
+            self.count(|o| matches!(o, Outcome::Checked { proved, .. } if !proved.holds)) - open;
         let late = self.count(|outcome| matches!(outcome, Outcome::Stopped));
         let all = counted(self.entries.len(), "certificate");
         match self.plan {
@@ -173,6 +175,9 @@ impl<'a> Report<'a> {
                 format!("of {all}, {rejected} rejected and {violated} recording a violation")
             }
             _ if late > 0 => format!("{}, with {late} of {all} unchecked", self.why_stopped()),
+            Plan::Full | Plan::Shard { .. } if open > 0 => {
+                format!("of {all}, none is false, but {open} left the question open")
+            }
             Plan::Full => format!("{all} checked in full"),
             Plan::Quick => format!("only signatures and witnesses were checked, in {all}"),
             Plan::Audit(_) => {
@@ -196,6 +201,11 @@ impl<'a> Report<'a> {
             let unmet = self.args.wanted.unmet_by(proved).join(", ");
             if !unmet.is_empty() {
                 text += &format!("\n  {}", wrap("  ", &format!("it does not meet {unmet}")));
+            }
+            let unasked = self.args.wanted.unasked_of(proved).join(", ");
+            if !unasked.is_empty() {
+                let reason = format!("it counts only if you ask for its {unasked}");
+                text += &format!("\n  {}", wrap("  ", &reason));
             }
         }
         text
@@ -248,76 +258,4 @@ impl<'a> Report<'a> {
             self.output = writeln!(io::stdout(), "{text}");
         }
     }
-}
-
-fn entry_json(path: &str, outcome: &Outcome, plan: Plan) -> Value {
-    let (proved, coverage, signer, rejection) = match outcome {
-        Outcome::Checked {
-            proved,
-            coverage,
-            signer,
-        } => (Some(proved), Some(coverage), Some(signer), None),
-        Outcome::Rejected(rejection) => (None, None, None, Some(rejection)),
-        Outcome::Stopped => (None, None, None, None),
-    };
-    let in_full = proved.filter(|_| plan == Plan::Full);
-    let audited = coverage.filter(|_| matches!(plan, Plan::Audit(_)));
-    json!({
-        "path": path,
-        "verdict": Verdict::of(outcome, plan),
-        "rejection": rejection,
-        "signer": signer,
-        "kind": proved.map(|proved| proved.kind),
-        "function": proved.map(|proved| &proved.function),
-        "w": proved.map(|proved| proved.w),
-        "t": proved.map(|proved| proved.t),
-        "domain": proved.map(|proved| proved.domain),
-        "min_live": proved.map(|proved| proved.min_live),
-        "names": proved.map(|proved| &proved.names),
-        "weights": proved.map(|proved| &proved.weights),
-        "pairs": proved.map(|proved| proved.pairs),
-        "claim": proved.map(|proved| printable(&proved.summary)),
-        "lower": in_full.map(|proved| proved.lower),
-        "upper": in_full.map(|proved| proved.upper),
-        "switching_cost": in_full.map(|proved| proved.switching_cost),
-        "excess": in_full.map(|proved| proved.excess),
-        "imbalance": in_full.map(|proved| proved.imbalance),
-        "coverage": coverage,
-        "miss_chance": audited.map(Coverage::miss_chance),
-    })
-}
-
-/// The claim, which is stated as a fact only after a full check.
-fn describe(proved: &Proved, coverage: &Coverage, plan: Plan) -> Vec<String> {
-    let claim = printable(&proved.summary);
-    let (done, ranges, share) = (coverage.recomputed, coverage.ranges, 100.0 * coverage.share);
-    let covered = format!("recomputed {done} of {ranges} ranges, {share:.2}% of the work");
-    let extent = match plan {
-        Plan::Full => return [vec![claim], lists(proved)].concat(),
-        Plan::Quick => "checked only the signature, the form and any witness".into(),
-        Plan::Shard { .. } => format!("this shard {covered}"),
-        Plan::Audit(_) => {
-            let chance = 100.0 * coverage.miss_chance();
-            format!("the audit {covered}; it would miss one false range with chance {chance:.2}%")
-        }
-    };
-    [vec![format!("claims {claim}")], lists(proved), vec![extent]].concat()
-}
-
-/// The parameters that are too long for the claim's one line.
-fn lists(proved: &Proved) -> Vec<String> {
-    fn list(label: &str, items: &[impl std::fmt::Display]) -> String {
-        printable(&format!("{label}: {}", items.iter().format(", ")))
-    }
-    let bins = proved.function.as_ref().and_then(|name| name.bins.as_ref());
-    let weights = |weights: &Vec<u64>| match weights.iter().all_equal_value() {
-        Ok(weight) => format!("weights: all {weight}"),
-        Err(_) => list("weights", weights),
-    };
-    let lists = [
-        bins.map(|bins| list("bins", bins)),
-        proved.names.as_ref().map(|names| list("names", names)),
-        proved.weights.as_ref().map(weights),
-    ];
-    lists.into_iter().flatten().collect()
 }

@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 
 use itertools::Itertools;
 
+use crate::decimal::Decimal;
 use crate::proved::Proved;
 
 /// Items with commas between them.
@@ -21,6 +22,29 @@ pub(super) fn numbers(text: &str) -> Result<List<u64>, &'static str> {
     let numbers: Option<_> = text.split(',').map(number).collect();
     let expected = "expected whole numbers from 1, with commas between";
     numbers.map(List).ok_or(expected)
+}
+
+pub(super) fn weight(text: &str) -> Option<Decimal> {
+    Decimal::parse(text.trim()).filter(|&number| number > Decimal::ZERO)
+}
+
+pub(super) fn decimals(text: &str) -> Result<List<Decimal>, &'static str> {
+    let decimals: Option<_> = text.split(',').map(weight).collect();
+    let expected = "expected numbers above 0 with at most three decimals, with commas between";
+    decimals.map(List).ok_or(expected)
+}
+
+pub(super) fn factors(text: &str) -> Result<List<Decimal>, &'static str> {
+    let factors = decimals(text)?;
+    let are_changes = factors.0.iter().chain([&Decimal::ONE]).all_unique();
+    are_changes
+        .then_some(factors)
+        .ok_or("a factor cannot be 1, or repeated")
+}
+
+pub(super) fn skew(text: &str) -> Result<Decimal, &'static str> {
+    let skew = weight(text).filter(|&skew| skew >= Decimal::ONE);
+    skew.ok_or("expected a ratio from 1, with at most three decimals")
 }
 
 pub(super) fn sha256(text: &str) -> Result<String, &'static str> {

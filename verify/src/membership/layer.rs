@@ -2,6 +2,8 @@
 
 use rayon::prelude::*;
 
+use super::Greatest;
+use super::shares::Shares;
 use crate::order::Order;
 use crate::rejection::{Rejection, ensure};
 use crate::statement::{ByLive, DeadOwner, Load, Loss, Membership};
@@ -15,52 +17,6 @@ pub(super) struct Layer<'a> {
     pub states: Order,
     /// The owner of each slot, state after state.
     pub owners: Vec<u16>,
-}
-
-/// A figure's sum, its greatest value, and the first place that has that value.
-#[derive(Clone, Copy)]
-pub(super) struct Greatest<T> {
-    pub total: u64,
-    pub value: u64,
-    pub first: Option<T>,
-}
-
-impl<T> Default for Greatest<T> {
-    fn default() -> Self {
-        let (total, value, first) = (0, 0, None);
-        Self {
-            total,
-            value,
-            first,
-        }
-    }
-}
-
-impl<T> Greatest<T> {
-    fn at(place: T, value: u64) -> Self {
-        Self {
-            total: value,
-            value,
-            first: Some(place),
-        }
-    }
-
-    pub fn followed_by(self, later: Self) -> Self {
-        let total = self.total + later.total;
-        if self.first.is_none() || later.value > self.value {
-            Self { total, ..later }
-        } else {
-            Self { total, ..self }
-        }
-    }
-
-    fn map<U>(self, show: impl FnOnce(T) -> U) -> Greatest<U> {
-        Greatest {
-            total: self.total,
-            value: self.value,
-            first: self.first.map(show),
-        }
-    }
 }
 
 /// What some layers have, in their states and in the pairs whose larger state is theirs.
@@ -103,12 +59,9 @@ impl<'a> Layer<'a> {
         &self.owners[rank as usize * slots..][..slots]
     }
 
-    /// Each live backend's share rounded down, and the remainder of that division.
-    pub fn shares(&self, live: &[u32]) -> Vec<(u64, u64)> {
-        let weight = |&backend: &u32| self.claim.weights[backend as usize - 1];
-        let total: u64 = live.iter().map(weight).sum();
-        let parts = live.iter().map(|b| self.claim.slots * weight(b));
-        parts.map(|part| (part / total, part % total)).collect()
+    pub fn shares(&self, rank: u64) -> Shares {
+        let weighed = |&backend: &u32| (backend, self.claim.weights[backend as usize - 1]);
+        Shares::new(self.claim.slots, self.live(rank).iter().map(weighed))
     }
 
     /// A state's first slot whose owner is not live.
@@ -126,21 +79,12 @@ impl<'a> Layer<'a> {
 
     /// A state's imbalance, at its rank, its first backend that has it, and that backend's load.
     fn imbalance(&self, rank: u64) -> Greatest<(u64, u32, u64)> {
-        let live = self.live(rank);
         let mut loads = vec![0_u64; self.claim.backends as usize + 1];
         for &owner in self.answer(rank) {
             loads[usize::from(owner)] += 1;
         }
-        let mut worst = Greatest::default();
-        for (&backend, (floor, remainder)) in live.iter().zip(self.shares(&live)) {
-            let (load, ceiling) = (loads[backend as usize], floor + u64::from(remainder > 0));
-            let imbalance = load.saturating_sub(ceiling).max(floor.saturating_sub(load));
-            worst = worst.followed_by(Greatest::at((rank, backend, load), imbalance));
-        }
-        Greatest {
-            total: worst.value,
-            ..worst
-        }
+        let (imbalance, backend) = self.shares(rank).imbalance(&loads);
+        Greatest::at((rank, backend, loads[backend as usize]), imbalance)
     }
 
     /// `moved` and `excess` over a state's pairs, each at its rank and the backend that is lost.
@@ -157,7 +101,7 @@ impl<'a> Layer<'a> {
                 excess += u32::from((before != after) & (before != lost as u16));
             }
             let pair = [moved, excess].map(|figure| Greatest::at((rank, lost), figure.into()));
-            found = both(found, pair);
+            found = Greatest::each_followed_by(found, pair);
         }
         found
     }
@@ -181,7 +125,7 @@ impl<'a> Layer<'a> {
         };
         let [moved, excess] = ranks()
             .filter_map(|rank| Some(self.losses(rank, next?)))
-            .reduce(Default::default, both)
+            .reduce(Default::default, Greatest::each_followed_by)
             .map(|figure| figure.map(loss));
 
         let (live, states) = (self.live(0).len() as u64, self.states.count());
@@ -208,8 +152,4 @@ impl<'a> Layer<'a> {
             excess: earlier.excess.followed_by(excess),
         }
     }
-}
-
-fn both<T>([a, b]: [Greatest<T>; 2], [later_a, later_b]: [Greatest<T>; 2]) -> [Greatest<T>; 2] {
-    [a.followed_by(later_a), b.followed_by(later_b)]
 }

@@ -5,8 +5,12 @@
 //! ordered by their larger state, then by the backend that is lost.
 
 mod answers;
+mod greatest;
 mod layer;
+pub(crate) mod lines;
+pub(crate) mod shares;
 
+use std::fmt::Display;
 use std::path::Path;
 
 use itertools::Itertools;
@@ -19,6 +23,7 @@ use crate::proved::Proved;
 use crate::rejection::{Rejection, ensure, reject, same};
 use crate::statement::{ByLive, Kind, Membership, Recorded};
 use answers::Answers;
+pub(crate) use greatest::Greatest;
 use layer::{Found, Layer, MAX_OWNERS};
 
 const MAX_SLOTS: u64 = 1 << 20;
@@ -103,12 +108,7 @@ pub(crate) fn validate(bytes: &[u8]) -> Result<Membership, Rejection> {
     Ok(claim)
 }
 
-/// How many states each layer has, unless the sizes make no sense or are past the limits.
-pub(crate) fn states_by_layer(
-    slots: u64,
-    backends: u64,
-    min_live: u64,
-) -> Result<Vec<u64>, Rejection> {
+pub(crate) fn validate_sizes(slots: u64, backends: u64, min_live: u64) -> Result<(), Rejection> {
     ensure!(
         slots >= 1 && (1..=backends).contains(&min_live),
         Malformed,
@@ -119,6 +119,16 @@ pub(crate) fn states_by_layer(
         TooLarge,
         "{slots} slots on {backends} backends is past the limit of {MAX_SLOTS} on {MAX_BACKENDS}"
     );
+    Ok(())
+}
+
+/// How many states each layer has, unless the sizes make no sense or are past the limits.
+pub(crate) fn states_by_layer(
+    slots: u64,
+    backends: u64,
+    min_live: u64,
+) -> Result<Vec<u64>, Rejection> {
+    validate_sizes(slots, backends, min_live)?;
     let fits = |states: &u64| states.saturating_mul(slots) <= MAX_OWNERS;
     let states = |down| match binomial(backends, down).filter(fits) {
         Some(states) => Ok(states),
@@ -140,13 +150,17 @@ fn validate_backends(claim: &Membership) -> Result<(), Rejection> {
         Malformed,
         "`weights` must have a number from 1 to 2^32 - 1 for each backend"
     );
+    validate_names(claim.names.as_deref(), backends)
+}
+
+pub(crate) fn validate_names(names: Option<&[String]>, backends: u64) -> Result<(), Rejection> {
     let separates = |c: char| c == ',' || c.is_whitespace() || c.is_control();
     let is_name = |name: &String| (1..=255).contains(&name.len()) && !name.contains(separates);
-    let are_names = |names: &Vec<String>| {
+    let are_names = |names: &[String]| {
         names.len() as u64 == backends && names.iter().all(is_name) && names.iter().all_unique()
     };
     ensure!(
-        claim.names.as_ref().is_none_or(are_names),
+        names.is_none_or(are_names),
         Malformed,
         "`names` must have a different name for each backend: 1 to 255 bytes, with no comma, \
          white space or control character"
@@ -154,12 +168,16 @@ fn validate_backends(claim: &Membership) -> Result<(), Rejection> {
     Ok(())
 }
 
-fn proved(claim: Membership) -> Result<Proved, Rejection> {
-    let against = |figure, bound| match bound {
+/// A figure, and which side of its bound it is on.
+pub(crate) fn against_bound<T: Display + Ord>(figure: T, bound: Option<T>) -> String {
+    match bound {
         None => format!("{figure}"),
         Some(most) if figure <= most => format!("{figure}, within the bound of {most}"),
         Some(most) => format!("{figure}, over the bound of {most}"),
-    };
+    }
+}
+
+fn proved(claim: Membership) -> Result<Proved, Rejection> {
     let summary = format!(
         "{} with {} slots on {} backends{}, at least {} live: {}; imbalance {}; {}",
         claim.function.validate()?,
@@ -173,9 +191,9 @@ fn proved(claim: Membership) -> Result<Proved, Rejection> {
         claim.min_live,
         match claim.pairs {
             0 => "no backend is ever lost, so excess is untested".into(),
-            _ => format!("excess {}", against(claim.excess, claim.max_excess)),
+            _ => format!("excess {}", against_bound(claim.excess, claim.max_excess)),
         },
-        against(claim.imbalance, claim.max_imbalance),
+        against_bound(claim.imbalance, claim.max_imbalance),
         match claim.failing_states {
             0 => "every owner is live".into(),
             failing => format!("an owner is not live in {failing} of the states"),

@@ -7,11 +7,15 @@ use crate::model::{model, small};
 use crate::support::{Desk, assert_rejected, with};
 
 /// Each change to one place in a value, as a JSON pointer and what goes there.
-fn changes(pointer: &str, value: &Value) -> Vec<(String, Value)> {
+pub fn changes(pointer: &str, value: &Value) -> Vec<(String, Value)> {
     let mut nested = Vec::new();
     let mut here = match value {
         Value::Null => vec![json!(0)],
         Value::Bool(truth) => vec![json!(!truth)],
+        Value::Number(number) if number.is_f64() => {
+            let number = number.as_f64().unwrap();
+            vec![json!(number + 1.0), json!(number / 2.0), json!(-number)]
+        }
         Value::Number(number) => {
             let number = number.as_u64().unwrap();
             vec![
@@ -24,6 +28,7 @@ fn changes(pointer: &str, value: &Value) -> Vec<(String, Value)> {
             let words = [
                 "holds",
                 "violated",
+                "inconclusive",
                 "sorted",
                 "sets",
                 "up-to",

@@ -31,6 +31,13 @@ fn a_layer_has_at_most_2_to_the_30_owners() {
 }
 
 #[test]
+fn a_fleet_has_at_most_2_to_the_23_states_and_2_to_the_30_stored_owners() {
+    limits::fleet(1 << 23, 1 << 30).unwrap();
+    assert_rejected(limits::fleet((1 << 23) + 1, 1), Cause::TooLarge, "states");
+    assert_rejected(limits::fleet(1, (1 << 30) + 1), Cause::TooLarge, "owners");
+}
+
+#[test]
 fn the_histograms_of_a_sweep_must_fit_the_file() {
     limits::sweep(5000, 5001, Sets, 5000).unwrap();
     limits::sweep(1 << 20, 2, Multisets, 1).unwrap();

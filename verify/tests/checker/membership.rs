@@ -27,7 +27,7 @@ fn question(slots: u64, weights: &[u64], min_live: usize) -> Question {
 }
 
 /// The first of the greatest figures with its witness, and the sum of all.
-fn extremes<'a>(figures: impl Iterator<Item = &'a (u64, Value)> + Clone) -> (u64, Value, u64) {
+pub fn extremes<'a>(figures: impl Iterator<Item = &'a (u64, Value)> + Clone) -> (u64, Value, u64) {
     let first = figures.clone().min_by_key(|figure| Reverse(figure.0));
     let (greatest, witness) = first.cloned().unwrap_or((0, Value::Null));
     (greatest, witness, figures.map(|figure| figure.0).sum())
