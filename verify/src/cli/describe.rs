@@ -1,17 +1,50 @@
-//! One certificate's outcome, in words and as JSON.
+//! One certificate's outcome: its verdict, in words and as JSON.
 
 use std::fmt::Display;
 
 use itertools::Itertools;
+use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::print::counted;
-use super::report::Verdict;
 use super::watch::Outcome;
 use crate::plan::{Coverage, Plan};
 use crate::proved::Proved;
 use crate::rejection::printable;
-use crate::statement::Fleet;
+use crate::statement::{Fleet, Kind};
+
+/// From best to worst: a run's verdict is the worst of its certificates'.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Verdict {
+    Holds,
+    Part,
+    Inconclusive,
+    Violated,
+}
+
+impl Verdict {
+    pub fn of(outcome: &Outcome, plan: Plan) -> Self {
+        match (outcome, plan) {
+            (Outcome::Rejected(_), _) => Self::Violated,
+            (Outcome::Checked { proved, .. }, _) if proved.inconclusive => Self::Inconclusive,
+            (Outcome::Checked { proved, .. }, _) if !proved.holds => Self::Violated,
+            (Outcome::Stopped, _) | (_, Plan::Quick | Plan::Audit(_)) => Self::Inconclusive,
+            (Outcome::Checked { .. }, Plan::Shard { .. }) => Self::Part,
+            (Outcome::Checked { .. }, Plan::Full) => Self::Holds,
+        }
+    }
+
+    /// The word, its colour on a terminal, and the exit status.
+    pub fn meaning(self) -> (&'static str, u8, u8) {
+        match self {
+            Self::Holds => ("holds", 32, 0),
+            Self::Part => ("part", 36, 0),
+            Self::Inconclusive => ("inconclusive", 33, 3),
+            Self::Violated => ("violated", 31, 1),
+        }
+    }
+}
 
 pub(super) fn entry_json(path: &str, outcome: &Outcome, plan: Plan) -> Value {
     let (proved, coverage, signer, rejection) = match outcome {
@@ -24,9 +57,8 @@ pub(super) fn entry_json(path: &str, outcome: &Outcome, plan: Plan) -> Value {
         Outcome::Stopped => (None, None, None, None),
     };
     let in_full = proved.filter(|_| plan == Plan::Full);
-    let fleet = in_full.and_then(|proved| proved.fleet.as_ref());
     let audited = coverage.filter(|_| matches!(plan, Plan::Audit(_)));
-    json!({
+    let mut entry = json!({
         "path": path,
         "verdict": Verdict::of(outcome, plan),
         "rejection": rejection,
@@ -39,21 +71,26 @@ pub(super) fn entry_json(path: &str, outcome: &Outcome, plan: Plan) -> Value {
         "min_live": proved.map(|proved| proved.min_live),
         "names": proved.map(|proved| &proved.names),
         "weights": proved.map(|proved| proved.decimal_weights()),
-        "fleet": proved.and_then(|proved| proved.fleet.as_deref()).map(question),
         "pairs": proved.map(|proved| proved.pairs),
         "claim": proved.map(|proved| printable(&proved.summary)),
         "lower": in_full.map(|proved| proved.lower),
         "upper": in_full.map(|proved| proved.upper),
         "switching_cost": in_full.map(|proved| proved.switching_cost),
-        "cost_at_least": in_full.map(|proved| proved.cost_at_least),
-        "cost_at_most": in_full.map(|proved| proved.cost_at_most),
         "excess": in_full.map(|proved| proved.excess),
         "imbalance": in_full.map(|proved| proved.imbalance),
-        "skew": fleet.map(|fleet| fleet.skew),
-        "differing": fleet.map(|fleet| fleet.differing),
         "coverage": coverage,
         "miss_chance": audited.map(Coverage::miss_chance),
-    })
+    });
+    if proved.is_some_and(|proved| proved.kind == Kind::Search) {
+        entry["cost_at_least"] = json!(in_full.map(|proved| proved.cost_at_least));
+        entry["cost_at_most"] = json!(in_full.map(|proved| proved.cost_at_most));
+    }
+    if let Some(fleet) = proved.and_then(|proved| proved.fleet.as_ref()) {
+        entry["fleet"] = question(fleet);
+        entry["skew"] = json!(in_full.map(|_| fleet.skew));
+        entry["differing"] = json!(in_full.map(|_| fleet.differing));
+    }
+    entry
 }
 
 /// The claim, which is stated as a fact only after a full check.

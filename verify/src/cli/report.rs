@@ -4,48 +4,14 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::args::Args;
-use super::describe::{describe, entry_json};
-use super::print::{self, counted, fill, wrap};
+use super::describe::{Verdict, describe, entry_json};
+use super::print::{self, COLUMNS, counted, fill, wrap};
 use super::watch::Outcome;
 use crate::plan::Plan;
 use crate::rejection::printable;
-
-/// From best to worst: a run's verdict is the worst of its certificates'.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub(super) enum Verdict {
-    Holds,
-    Part,
-    Inconclusive,
-    Violated,
-}
-
-impl Verdict {
-    pub fn of(outcome: &Outcome, plan: Plan) -> Self {
-        match (outcome, plan) {
-            (Outcome::Rejected(_), _) => Self::Violated,
-            (Outcome::Checked { proved, .. }, _) if proved.inconclusive => Self::Inconclusive,
-            (Outcome::Checked { proved, .. }, _) if !proved.holds => Self::Violated,
-            (Outcome::Stopped, _) | (_, Plan::Quick | Plan::Audit(_)) => Self::Inconclusive,
-            (Outcome::Checked { .. }, Plan::Shard { .. }) => Self::Part,
-            (Outcome::Checked { .. }, Plan::Full) => Self::Holds,
-        }
-    }
-
-    /// The word, its colour on a terminal, and the exit status.
-    fn meaning(self) -> (&'static str, u8, u8) {
-        match self {
-            Self::Holds => ("holds", 32, 0),
-            Self::Part => ("part", 36, 0),
-            Self::Inconclusive => ("inconclusive", 33, 3),
-            Self::Violated => ("violated", 31, 1),
-        }
-    }
-}
 
 pub(super) struct Report<'a> {
     args: &'a Args,
@@ -193,7 +159,11 @@ impl<'a> Report<'a> {
     fn lack(&self, opening: &str, worst: Verdict) -> String {
         let (flags, kind) = (self.args.wanted.flags(), self.args.wanted.noun());
         let lack = format!("no {kind} that holds and was checked in full matches");
-        let pieces = lack.split(' ').chain(flags.iter().map(String::as_str));
+        // A flag stays with its value, unless they would not fit on a line.
+        let flags = flags
+            .iter()
+            .flat_map(|flag| flag.splitn(1 + flag.len() / (COLUMNS - 1), ' '));
+        let pieces = lack.split(' ').chain(flags);
         let conclusion = wrap("  ", &self.conclusion(worst));
         let mut text = format!("{}\n  {conclusion}", fill(opening, pieces));
         // Otherwise a result that looks right would be turned down without a reason.

@@ -187,10 +187,10 @@ impl Wanted {
                 p.decimal_weights().as_ref() == Some(&weights.0)
             }),
             require("--min-live", &self.min_live, membership, |_, p| self.states_are_in(p)),
-            // With no pair of a sort that is asked for, any function can have an excess of 0.
+            // With no pair, every function has an excess of 0. Only a flag can waive the losses.
             require("--max-excess", &self.max_excess, membership, |k, p| {
-                let has_pair = p.min_live < p.t || self.reweight.is_some() || self.lose_zones;
-                has_pair && p.pairs > Some(0) && at_most(p.excess, k)
+                let waived = self.max_down == Some(0) || self.min_live >= p.t.map(u64::from);
+                (p.min_live < p.t || waived) && p.pairs > Some(0) && at_most(p.excess, k)
             }),
             require("--max-imbalance", &self.max_imbalance, membership, |k, p| {
                 at_most(p.imbalance, k)

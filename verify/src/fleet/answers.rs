@@ -8,11 +8,26 @@ use rayon::prelude::*;
 
 use crate::function::Construction;
 use crate::membership::lines::{Lines, number};
-use crate::rejection::Rejection;
+use crate::rejection::{Rejection, ensure};
 use crate::statement::{Attachment, Change, Domain, Fleet};
 
 /// Fills a key's places after its last owner.
 const NOBODY: u16 = u16::MAX;
+
+/// The states and the tables' entries are all kept in memory.
+pub(crate) fn within_limits(states: u64, stored_owners: u64) -> Result<(), Rejection> {
+    ensure!(
+        states <= 1 << 23,
+        TooLarge,
+        "the fleet is past the limit of 2^23 states"
+    );
+    ensure!(
+        stored_owners <= 1 << 30,
+        TooLarge,
+        "the answers differ from the first in more than the limit of 2^30 owners"
+    );
+    Ok(())
+}
 
 pub(super) struct Answers {
     replicas: usize,
@@ -113,7 +128,7 @@ impl Answers {
 
     fn end_state(&mut self) -> Result<(), Rejection> {
         self.ends.push(self.keys.len());
-        super::within_limits(self.ends.len() as u64, self.places.len() as u64)
+        within_limits(self.ends.len() as u64, self.places.len() as u64)
     }
 
     /// The first state has every key, so its entry for a key has that key's number.

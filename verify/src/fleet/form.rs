@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::answers::within_limits;
 use crate::decimal::Decimal;
 use crate::membership::{validate_names, validate_sizes};
 use crate::rejection::{Rejection, ensure, same};
@@ -24,7 +25,7 @@ pub(crate) fn validate(bytes: &[u8]) -> Result<Fleet, Rejection> {
         claim.count_states().unwrap_or(u64::MAX),
         claim.slots * claim.replicas,
     );
-    super::within_limits(states, owners)?;
+    within_limits(states, owners)?;
     ensure!(
         owners <= 1 << 22 && states * owners <= 1 << 36,
         TooLarge,

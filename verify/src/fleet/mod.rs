@@ -14,29 +14,15 @@ use rayon::prelude::*;
 
 use crate::certificate::Certificate;
 use crate::decimal::Decimal;
-use crate::membership::Greatest;
+use crate::membership::greatest::Greatest;
 use crate::plan::Progress;
 use crate::proved::Proved;
 use crate::rejection::{Rejection, ensure, same};
 use crate::statement::{Broken, Change, Differing, Fleet, FleetLoad, Step};
 use answers::Answers;
+pub(crate) use answers::within_limits;
 pub(crate) use form::validate;
 use judge::Judge;
-
-/// The states and the tables' entries are all kept in memory.
-pub(crate) fn within_limits(states: u64, stored_owners: u64) -> Result<(), Rejection> {
-    ensure!(
-        states <= 1 << 23,
-        TooLarge,
-        "the fleet is past the limit of 2^23 states"
-    );
-    ensure!(
-        stored_owners <= 1 << 30,
-        TooLarge,
-        "the answers differ from the first in more than the limit of 2^30 owners"
-    );
-    Ok(())
-}
 
 /// Checks a certificate: all of it if `whole`, otherwise only its form.
 pub(crate) fn check(

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::Greatest;
+use super::greatest::Greatest;
 use super::shares::Shares;
 use crate::order::Order;
 use crate::rejection::{Rejection, ensure};

@@ -5,7 +5,7 @@
 //! ordered by their larger state, then by the backend that is lost.
 
 mod answers;
-mod greatest;
+pub(crate) mod greatest;
 mod layer;
 pub(crate) mod lines;
 pub(crate) mod shares;
@@ -23,7 +23,6 @@ use crate::proved::Proved;
 use crate::rejection::{Rejection, ensure, reject, same};
 use crate::statement::{ByLive, Kind, Membership, Recorded};
 use answers::Answers;
-pub(crate) use greatest::Greatest;
 use layer::{Found, Layer, MAX_OWNERS};
 
 const MAX_SLOTS: u64 = 1 << 20;

@@ -96,7 +96,7 @@ fn a_gate_that_knows_no_fleets_lets_no_weaker_one_pass() {
     assert_gates(
         &desk,
         &never_down,
-        &["--max-excess 0 --reweight 2"],
+        &["--max-excess 0 --reweight 2 --min-live 4"],
         &gates[..2],
     );
 }

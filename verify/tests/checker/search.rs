@@ -138,6 +138,9 @@ fn only_a_theorem_meets_max_cost() {
         let run = desk.run("all");
         assert_eq!(run.status, alone);
         assert!(run.out.starts_with(verdict), "{}", run.out);
+        let shown = &desk.run("all --json").json()["certificates"][0];
+        assert_eq!(shown["cost_at_least"], lower);
+        assert_eq!(shown["cost_at_most"], json!((alone == 0).then_some(99)));
         assert_eq!(
             desk.run("all --w 128 --domain multisets --max-cost 99")
                 .status,
