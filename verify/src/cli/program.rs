@@ -4,14 +4,15 @@ use std::ffi::OsString;
 
 use clap::Parser;
 
-use crate::cli;
+use super::args::Args;
+use super::{atlas, check};
 
 /// Re-check certificates of wta-verify, by recomputing every figure in them
 #[derive(Parser)]
 #[command(name = "wta-check", version, after_help = EXAMPLES)]
 struct Check {
     #[command(flatten)]
-    args: cli::Args,
+    args: Args,
 }
 
 const EXAMPLES: &str = "\
@@ -27,7 +28,7 @@ Exit status:
   0  every certificate holds, or a shard finished its part
   1  one is rejected or records a violation, or the result asked for is missing
   2  bad usage or input
-  3  a quick check, an audit or a run out of time found nothing wrong";
+  3  a partial check found nothing wrong, or a search is inconclusive";
 
 /// Check a folder's certificates, and print what they prove of s(w, t)
 #[derive(Parser)]
@@ -37,7 +38,7 @@ struct Atlas {
     #[arg(long, required = true)]
     atlas: bool,
     #[command(flatten)]
-    args: cli::atlas::Args,
+    args: atlas::Args,
     /// Threads to use [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
@@ -53,8 +54,8 @@ pub fn main(words: Vec<OsString>) -> u8 {
     let mut flags = words.iter().take_while(|&word| word != "--");
     if flags.any(|word| word == "--atlas") {
         let given = Atlas::parse_from(words);
-        cli::atlas::run(&given.args, given.json, given.threads.unwrap_or(0).into())
+        atlas::run(&given.args, given.json, given.threads.unwrap_or(0).into())
     } else {
-        cli::run(Check::parse_from(words).args)
+        check::run(Check::parse_from(words).args)
     }
 }
