@@ -16,7 +16,7 @@ mod watch;
 pub use args::Args;
 pub use check::run;
 #[doc(hidden)]
-pub use check::run_until;
+pub use check::{collect, run_until};
 #[doc(hidden)]
 pub use program::main;
 #[doc(hidden)]
