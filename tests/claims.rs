@@ -114,6 +114,8 @@ fn the_checker_agrees_on_whose_each_row_is() {
     let result = certified(&scratch, "claims --w 2 --t 3 --bins 1", 0);
     let mut certificate: Value = serde_json::from_str(&scratch.read("result.json")).unwrap();
     for stored in certificate["claims"].take().as_array().unwrap() {
+        // A certificate of one row does not replace one of all.
+        let scratch = Scratch::new();
         let id = stored["id"].as_str().unwrap();
         certified(
             &scratch,

@@ -32,8 +32,9 @@ fn a_weaker_result_leaves_the_stronger_file_and_says_so() {
 fn results_that_each_prove_more_are_both_kept() {
     let claims =
         ["--w 2 --t 3", "--w 3 --t 2"].map(|range| format!("claims --only sorted-cost {range}"));
+    let sizes = [9, 8].map(|w| format!("claims --only union-bound --w {w}"));
     let bounds = [2, 3].map(|cost| format!("optimum --w 4 --t 5 --cost {cost}"));
-    for [first, second] in [claims]
+    for [first, second] in [claims, sizes]
         .into_iter()
         .chain(cfg!(feature = "solver").then_some(bounds))
     {

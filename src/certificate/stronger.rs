@@ -60,7 +60,10 @@ pub(super) fn advantage(a: &Value, b: &Value) -> Option<String> {
         "claims" => {
             let covers = |other: &Value, row: &Value| {
                 let mut range = row["range"].as_object().into_iter().flatten();
+                // The figures of this row are those of its greatest size alone.
+                let is_same_size = row["id"] != "union-bound" || other["range"] == row["range"];
                 other["id"] == row["id"]
+                    && is_same_size
                     && range.all(|(name, most)| !less(&other["range"][name], most))
             };
             let (ours, theirs) = (a["claims"].as_array()?, b["claims"].as_array()?);
