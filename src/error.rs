@@ -82,6 +82,15 @@ pub(crate) fn printable(text: impl std::fmt::Display) -> String {
     escaped
 }
 
+/// `text` as one word of a shell command.
+pub(crate) fn shell_word(text: &str) -> String {
+    let is_plain = |c: char| c.is_alphanumeric() || "./_-".contains(c);
+    match !text.is_empty() && text.chars().all(is_plain) {
+        true => text.to_owned(),
+        false => format!("'{}'", text.replace('\'', r"'\''")),
+    }
+}
+
 /// [`printable`] for the name of a file.
 pub(crate) fn shown(path: &Path) -> String {
     printable(path.display())

@@ -6,10 +6,11 @@
 
 /// What a message may name. Anything else between the same marks is a user's text, and stays.
 const SETTINGS: &str = "\
-    algo backends bins c checkpoint cost domain effort exec exec_rechecks exec_timeout export_cnf \
-    export_lrat format from import_proof json kernel key max_cost max_excess max_imbalance memory \
-    min_live no_certificate only ordered out sample seed seeds shard skip_lines slots \
-    state_columns t table threads time_limit trust w weights";
+    against against_exec algo backends bins c checkpoint cost domain effort exec exec_rechecks \
+    exec_timeout export_cnf export_lrat fail_fast fleet format from history import_proof json \
+    kernel key keys lose_zones max_cost max_differing max_down max_excess max_imbalance max_skew \
+    memory min_live no_certificate only ordered out replicas reweight sample seed seeds shard \
+    skip_lines slots spread state_columns t table threads time_limit trust w weights";
 
 /// How a caller's users write a setting.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

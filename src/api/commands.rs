@@ -24,8 +24,8 @@ pub use crate::format::membership::fuzz_owners;
 pub use crate::format::source::Source;
 pub use crate::format::table::fuzz_table;
 pub use crate::function::AlgoName;
-pub use crate::membership::Question;
-pub use crate::problem::backends::Backends;
+pub use crate::membership::{Checks, Question};
+pub use crate::problem::fleet::{Backends, Fleet, Roster};
 pub use crate::report::{
     Assignment, Balanced, Bounded, Claimed, Compared, CutShort, Formula, Remark, Reported,
 };
@@ -35,7 +35,6 @@ pub use crate::setting::Spelling;
 use std::path::Path;
 
 use crate::optimum::exchange::Judged;
-use crate::problem::backends::Fleet;
 use crate::{Result, certificate, format};
 
 /// A construction's name and parameters.
@@ -48,25 +47,6 @@ pub type Plan = crate::function::Plan;
 pub type Signer = certificate::Signer;
 /// Where a certificate goes, and who signs it.
 pub type Signing = certificate::Signing;
-
-impl<'a> Question<'a> {
-    /// With no bounds, and the backends in any order.
-    pub fn new(
-        source: Source<'a, ()>,
-        slots: u32,
-        backends: Backends,
-        weights: Option<Vec<u32>>,
-        min_live: u32,
-    ) -> Result<Self> {
-        Ok(Self {
-            fleet: Fleet::new(slots, backends, weights, min_live)?,
-            source,
-            max_excess: None,
-            max_imbalance: None,
-            ordered: false,
-        })
-    }
-}
 
 /// Checks every set of live backends, and signs the result.
 pub fn membership<'a>(

@@ -13,7 +13,7 @@ use crate::claims::Range;
 use crate::format::shown;
 use crate::function::{Algo, Function};
 use crate::optimum::Bounds;
-use crate::problem::backends::Fleet;
+use crate::problem::fleet::Fleet;
 use crate::{Domain, Error, Problem, Result};
 
 fn refusal(why: impl std::fmt::Display) -> Error {
@@ -40,7 +40,8 @@ pub(crate) enum Planned<'a> {
     Sweep(Problem, Option<&'a Algo>),
     /// A search for the least cost, or about this one cost.
     Optimum(Problem, Option<u32>),
-    Membership(&'a Fleet),
+    /// With the lists of owners that its table has, once that is known.
+    Membership(&'a Fleet, u64),
     Claims(Range),
 }
 
@@ -78,7 +79,10 @@ impl<'a> Planned<'a> {
                 let may_store = cost.map_or(!open.is_empty(), |cost| open.contains(&cost));
                 return Self::Table(problem).admit(may_store);
             }
-            Self::Membership(fleet) => limits::membership(
+            Self::Membership(fleet, lists) if fleet.is_wide => {
+                limits::fleet(fleet.states(), lists * u64::from(fleet.replicas))
+            }
+            Self::Membership(fleet, _) => limits::membership(
                 fleet.slots.into(),
                 fleet.backends().into(),
                 fleet.min_live.into(),

@@ -52,15 +52,8 @@ fn meant(stray: &str, words: &[String]) -> Option<String> {
     }
 }
 
-/// `text` as one word of a shell command.
 fn quoted(text: &str) -> String {
-    if text
-        .chars()
-        .all(|c| c.is_alphanumeric() || "./_-".contains(c))
-    {
-        return text.to_owned();
-    }
-    format!("'{}'", printable(text).replace('\'', r"'\''"))
+    crate::error::shell_word(&printable(text))
 }
 
 /// `error`, or a better one where a stray word shows what was meant.

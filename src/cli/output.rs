@@ -77,6 +77,10 @@ fn wrapped(text: String, stream: impl AsFd) -> String {
         return text;
     };
     let wrap = |line: &str| {
+        // A command must survive being copied.
+        if line.trim_start().starts_with("printf ") {
+            return line.to_owned();
+        }
         let indent = " ".repeat(line.len() - line.trim_start().len() + 2);
         let options = textwrap::Options::new(columns.into())
             .subsequent_indent(&indent)

@@ -28,6 +28,14 @@ impl<Size> Source<'_, Size> {
         }
     }
 
+    /// The shell command, if it is a program.
+    pub(crate) fn command(&self) -> Option<&str> {
+        match self {
+            Self::Outside(function, _) => function.command(),
+            Self::Algo(..) | Self::Table(..) => None,
+        }
+    }
+
     /// The construction, if it is one.
     pub fn algo(&self) -> Option<&Algo> {
         match self {

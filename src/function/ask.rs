@@ -27,6 +27,11 @@ pub trait Ask: Send + Sync {
         u64::MAX
     }
 
+    /// The shell command that it is, if any.
+    fn command(&self) -> Option<&str> {
+        None
+    }
+
     /// In how many passes it is asked again. 0 where answers cannot vary: a construction or a table.
     fn rechecks(&self) -> u32;
 

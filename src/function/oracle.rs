@@ -38,6 +38,17 @@ impl<P: Protocol> Oracle<'_, P> {
         states: u64,
         held: u64,
         run: &Run,
+        store: impl FnMut(u64, &[u32]) -> Result<()> + Send,
+    ) -> Result<()> {
+        self.stretch(0..states, held, run, store)
+    }
+
+    /// [`Self::every`] for some of the ranks.
+    pub fn stretch(
+        &self,
+        ranks: std::ops::Range<u64>,
+        held: u64,
+        run: &Run,
         mut store: impl FnMut(u64, &[u32]) -> Result<()> + Send,
     ) -> Result<()> {
         let mut accept = |first: u64, entries: &[u32]| {
@@ -47,8 +58,8 @@ impl<P: Protocol> Oracle<'_, P> {
                 .zip(answers)
                 .try_for_each(|(rank, answer)| store(rank, answer))
         };
-        run.progress.begin("states", 0, states);
-        let asked = (self.function).ask(&self.ranks(0..states), held, run, &mut accept);
+        run.progress.begin("states", ranks.start, ranks.end);
+        let asked = (self.function).ask(&self.ranks(ranks), held, run, &mut accept);
         run.progress.end();
         asked
     }

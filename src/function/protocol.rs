@@ -16,6 +16,21 @@ pub trait Protocol: Sync {
     /// The variables that tell a program the size of the problem.
     fn environment(&self) -> Vec<(&'static str, String)>;
 
+    /// [`Self::environment`] for a command that is run after this process has ended.
+    fn lasting_environment(&self) -> Vec<(&'static str, String)> {
+        self.environment()
+    }
+
+    /// Questions come in walks of this many, which make sense only whole.
+    fn walk(&self) -> u64 {
+        1
+    }
+
+    /// The fewest states that a later recheck asks, however long their answers are.
+    fn least_recheck(&self) -> u64 {
+        3
+    }
+
     /// Visits the states of these ranks in order.
     fn each(&self, ranks: Range<u64>, visit: &mut dyn FnMut(&[u32]));
 
@@ -62,10 +77,17 @@ impl Questions<'_> {
 
     /// The same questions, as `count` stretches of about equal length.
     pub fn split(&self, count: u64) -> Vec<Self> {
-        let start = |part: u64| self.numbers.start + self.count() * part / count;
+        let walk = self.protocol.walk();
+        let start = |part: u64| self.numbers.start + self.count() / walk * part / count * walk;
         (0..count)
             .map(|part| self.only(start(part)..start(part + 1)))
             .collect()
+    }
+
+    /// These numbers, with the rest of each walk that they lie in.
+    pub(crate) fn whole_walks(&self, numbers: Range<u64>) -> Range<u64> {
+        let walk = self.protocol.walk();
+        numbers.start / walk * walk..numbers.end.next_multiple_of(walk)
     }
 
     /// Visits the states in order.

@@ -83,8 +83,8 @@ fn shuffle<T: Copy + Ord + Into<u64>>(items: &mut [T], salt: u64) {
 impl Answered<'_> {
     /// The numbers to ask in one pass: a sample spread over them all, and the shown ones. The choice
     /// is fixed, so that a gate asks the same questions each time.
-    fn pass(&self, pass: u64, width: u64) -> Vec<u64> {
-        let most = (MOST_ENTRIES / width).max(2);
+    fn pass(&self, pass: u64, width: u64, least: u64) -> Vec<u64> {
+        let most = (MOST_ENTRIES / width).max(least.min(2));
         let size = match pass {
             0 => (self.count / SHARE).max(LEAST_SAMPLE),
             _ => LATER_SAMPLE,
@@ -98,7 +98,7 @@ impl Answered<'_> {
         // Where answers are so long that a pass has only a few, the shown states take turns.
         let room = match pass {
             0 => usize::MAX,
-            _ => most.max(3) as usize,
+            _ => most.max(least) as usize,
         };
         let taken = self.shown.len().min(room - numbers.len().min(1));
         numbers.truncate(room - taken);
@@ -122,7 +122,8 @@ impl<P: Protocol> Oracle<'_, P> {
             return Ok(Ok(None));
         }
         let width = self.protocol.width().max(self.protocol.longest_line() / 64) as u64;
-        let passes = (0..rechecks.into()).map(|pass| answered.pass(pass, width));
+        let least_pass = self.protocol.least_recheck();
+        let passes = (0..rechecks.into()).map(|pass| answered.pass(pass, width, least_pass));
         let given = |pass: usize, number: u64| {
             let mut state = (answered.state)(number);
             if answered.shuffled {

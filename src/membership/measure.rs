@@ -1,240 +1,194 @@
-//! The pass that measures each state, and each loss of one of its backends.
+//! What is measured. Each figure is a function of one state and its answer, or of a pair.
 
-use std::ops::Range;
+use std::iter::zip;
 
+use itertools::Itertools;
 use serde::Serialize;
 
-use crate::Result;
-use crate::function::owners::{Cells, Owners};
-use crate::job::{self, Job};
-use crate::problem::backends::{Fleet, LiveSet};
-use crate::run::Run;
+use crate::function::owners::{Owner, differing};
+use crate::problem::fleet::{Fleet, State};
 
-/// Entries that one thread compares at a time.
-const CHUNK_ENTRIES: u64 = 1 << 22;
-
-/// The states with one number of live backends, and the pairs whose larger state they are.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
-pub(crate) struct ByLive {
-    pub live: u32,
-    pub states: u64,
-    pub pairs: u64,
-    pub failing_states: u64,
-    pub moved: u32,
-    pub excess: u32,
-    pub imbalance: u32,
-    pub total_moved: u64,
-    pub total_excess: u64,
-    pub total_imbalance: u64,
+/// How the owners of a key can be wrong, in the order in which that is told.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Rule {
+    /// One is not live, or not eligible.
+    Unable,
+    /// One is named twice.
+    Twice,
+    /// They are too few or too many.
+    Count,
+    /// They could lie in more zones.
+    Zones,
 }
 
-impl ByLive {
-    fn add(&mut self, other: &Self) {
-        self.states += other.states;
-        self.pairs += other.pairs;
-        self.failing_states += other.failing_states;
-        self.moved = self.moved.max(other.moved);
-        self.excess = self.excess.max(other.excess);
-        self.imbalance = self.imbalance.max(other.imbalance);
-        self.total_moved += other.total_moved;
-        self.total_excess += other.total_excess;
-        self.total_imbalance += other.total_imbalance;
-    }
+/// What the measures need to know of a fleet, whatever its state.
+pub(crate) struct Rules<'a> {
+    pub fleet: &'a Fleet,
+    /// By owner. Where owners need not be spread, each is a zone of its own.
+    pub zone: Vec<u16>,
+    everyone: [Vec<u32>; 1],
 }
 
-/// Where a figure is reached: in the state of `rank`, by losing `backend` or by its load.
-#[derive(Clone, Copy)]
-pub(super) struct Peak {
-    pub figure: u32,
-    pub rank: u64,
-    pub backend: u32,
-}
-
-/// Keeps the first of the greatest.
-fn raise(peak: &mut Option<Peak>, later: Option<Peak>) {
-    if later.map(|later| later.figure) > peak.map(|peak| peak.figure) {
-        *peak = later;
-    }
-}
-
-/// What a stretch of states comes to.
-#[derive(Default)]
-pub(super) struct Figures {
-    pub layers: Vec<ByLive>,
-    /// The rank of the first state that fails.
-    pub failure: Option<u64>,
-    pub moved: Option<Peak>,
-    pub excess: Option<Peak>,
-    pub imbalance: Option<Peak>,
-}
-
-impl Figures {
-    fn add(&mut self, later: ByLive) {
-        match self.layers.last_mut() {
-            Some(last) if last.live == later.live => last.add(&later),
-            _ => self.layers.push(later),
+impl<'a> Rules<'a> {
+    pub fn new(fleet: &'a Fleet) -> Self {
+        let mut zone = (0..=fleet.nobody() as u16).collect_vec();
+        if fleet.spread {
+            for together in fleet.zones.iter().zip(1..).into_group_map().into_values() {
+                (together.iter()).for_each(|&backend: &usize| zone[backend] = together[0] as u16);
+            }
+        }
+        let everyone = [(1..=fleet.backends()).collect()];
+        Self {
+            fleet,
+            zone,
+            everyone,
         }
     }
 
-    /// The ranks of the states that a report shows.
-    pub fn shown(&self, fleet: &Fleet) -> Vec<u64> {
-        let mut ranks = Vec::from_iter(self.failure);
-        ranks.extend(self.imbalance.map(|peak| peak.rank));
-        for peak in self.moved.iter().chain(&self.excess) {
-            let after = fleet.rank_without(&fleet.state(peak.rank), peak.backend);
-            ranks.extend([peak.rank, after]);
+    /// The distinct sets of eligible backends.
+    pub fn sets(&self) -> &[Vec<u32>] {
+        (self.fleet.eligible.as_ref()).map_or(&self.everyone, |eligible| &eligible.sets)
+    }
+
+    /// The place among them of the set for a key, which counts from 0.
+    #[inline]
+    pub fn set_of(&self, key: usize) -> usize {
+        (self.fleet.eligible.as_ref()).map_or(0, |eligible| eligible.of[key] as usize)
+    }
+
+    /// Whether each owner is a live backend.
+    pub fn liveness(&self, state: &State) -> Vec<bool> {
+        let mut is_live = vec![false; self.zone.len()];
+        for &member in &state.members {
+            is_live[self.fleet.backend(member) as usize] = true;
         }
-        ranks.sort_unstable();
-        ranks.dedup();
-        ranks
+        is_live
     }
-}
 
-impl job::Tally for Figures {
-    fn append(&mut self, later: Self) {
-        later.layers.into_iter().for_each(|layer| self.add(layer));
-        self.failure = self.failure.or(later.failure);
-        raise(&mut self.moved, later.moved);
-        raise(&mut self.excess, later.excess);
-        raise(&mut self.imbalance, later.imbalance);
+    /// How many owners a key with these eligible backends must have, and in how many zones.
+    pub fn due(&self, set: &[u32], is_live: &[bool]) -> (usize, usize) {
+        let able = set.iter().filter(|&&backend| is_live[backend as usize]);
+        let zones = able.clone().map(|&backend| self.zone[backend as usize]);
+        let most = self.fleet.replicas as usize;
+        (able.take(most).count(), zones.unique().take(most).count())
     }
-}
 
-/// An owner as the table stores it.
-trait Owner: Copy + Eq + Into<usize> + TryFrom<u32> {}
-impl Owner for u8 {}
-impl Owner for u16 {}
-
-/// How many slots change owner, and how many of those `lost` did not own.
-fn movement<O: Owner>(before: &[O], after: &[O], lost: O) -> (u32, u32) {
-    // Counting in bytes lets the compiler take a whole vector of slots at a time.
-    const MOST: usize = 224;
-    let (mut moved, mut excess) = (0, 0);
-    for (before, after) in before.chunks(MOST).zip(after.chunks(MOST)) {
-        let (mut some_moved, mut some_excess) = (0u8, 0u8);
-        for (&before, &after) in before.iter().zip(after) {
-            some_moved = some_moved.wrapping_add((before != after).into());
-            some_excess = some_excess.wrapping_add(((before != after) & (before != lost)).into());
+    /// The first key, from 1, whose owners break a rule.
+    pub fn fault<O: Owner>(&self, state: &State, answer: &[O]) -> Option<(u32, Rule)> {
+        let (fleet, is_live, zone) = (self.fleet, self.liveness(state), &self.zone[..]);
+        let due = self.sets().iter().map(|set| self.due(set, &is_live));
+        let (due, is_open) = (due.collect_vec(), fleet.eligible.is_none());
+        let (surplus, nobody) = (fleet.surplus() as usize, fleet.nobody() as usize);
+        for (key, list) in answer.chunks_exact(fleet.replicas as usize).enumerate() {
+            let set = self.set_of(key);
+            let is_eligible = |owner| is_open || self.sets()[set].binary_search(&owner).is_ok();
+            let (mut unable, mut twice, mut count, mut zones) = (false, false, 0, 0);
+            for (place, owner) in list.iter().map(|owner| owner.get()).enumerate() {
+                if owner >= surplus {
+                    count += usize::from(owner != nobody) * (list.len() + 1);
+                    break;
+                }
+                let mut is_new_zone = true;
+                for earlier in &list[..place] {
+                    twice |= earlier.get() == owner;
+                    is_new_zone &= zone[earlier.get()] != zone[owner];
+                }
+                unable |= !(is_live[owner] && is_eligible(owner as u32));
+                (count, zones) = (count + 1, zones + usize::from(is_new_zone));
+            }
+            let rule = match due[set] {
+                _ if unable => Rule::Unable,
+                _ if twice => Rule::Twice,
+                (owners, _) if count != owners => Rule::Count,
+                (_, spread) if zones != spread => Rule::Zones,
+                _ => continue,
+            };
+            return Some((key as u32 + 1, rule));
         }
-        moved += u32::from(some_moved);
-        excess += u32::from(some_excess);
+        None
     }
-    (moved, excess)
+
+    /// Whether there is a [`Self::fault`]. With one owner for any key, the loads tell.
+    #[inline]
+    pub fn fails<O: Owner>(&self, state: &State, answer: &[O], loads: &[u32]) -> bool {
+        let load = |&member: &u32| loads[self.fleet.backend(member) as usize];
+        match self.fleet.has_shares() {
+            true => state.members.iter().map(load).sum::<u32>() < self.fleet.slots,
+            false => self.fault(state, answer).is_some(),
+        }
+    }
 }
 
-/// How many slots each owner has, 0 included.
-pub(super) fn loads(owners: impl Iterator<Item = usize>, fleet: &Fleet) -> Vec<u32> {
-    let mut loads = vec![0; fleet.backends() as usize + 1];
-    owners.for_each(|owner| loads[owner] += 1);
+/// How many keys each owner has.
+pub(crate) fn loads<O: Owner>(fleet: &Fleet, answer: &[O]) -> Vec<u32> {
+    let mut loads = vec![0; fleet.nobody() as usize + 1];
+    answer.iter().for_each(|owner| loads[owner.get()] += 1);
     loads
 }
 
-pub(super) struct Measure<'a> {
-    fleet: &'a Fleet,
-    owners: &'a Owners,
-    run: &'a Run,
-}
-
-impl<'a> Measure<'a> {
-    pub fn new(fleet: &'a Fleet, owners: &'a Owners, run: &'a Run) -> Self {
-        Self { fleet, owners, run }
-    }
-
-    fn state<O: Owner>(
-        &self,
-        cells: &[O],
-        rank: u64,
-        state: &LiveSet,
-        tally: &mut Figures,
-    ) -> Result<()> {
-        let (fleet, slots) = (self.fleet, self.fleet.slots as usize);
-        let row = |rank: u64| &cells[rank as usize * slots..][..slots];
-        let peak = |figure, backend| {
-            Some(Peak {
-                figure,
-                rank,
-                backend,
-            })
-        };
-        let mut layer = ByLive {
-            live: state.live.len() as u32,
-            states: 1,
-            ..ByLive::default()
-        };
-
-        let (loads, mut owned) = (loads(row(rank).iter().map(|&owner| owner.into()), fleet), 0);
-        for (&backend, (floor, remainder)) in state.live.iter().zip(fleet.shares(&state.live)) {
+/// The imbalance of a state, and the first backend that has it.
+#[inline]
+pub(super) fn imbalance(fleet: &Fleet, state: &State, loads: &[u32]) -> (u32, u32) {
+    let mut worst = (0, fleet.backend(state.members[0]));
+    if fleet.has_shares() {
+        for (&member, (floor, remainder)) in zip(&state.members, fleet.shares(&state.members)) {
+            let backend = fleet.backend(member);
             let (load, ceiling) = (loads[backend as usize], floor + u32::from(remainder > 0));
             let imbalance = load.saturating_sub(ceiling).max(floor.saturating_sub(load));
-            owned += load;
-            layer.imbalance = layer.imbalance.max(imbalance);
-            raise(&mut tally.imbalance, peak(imbalance, backend));
-        }
-        layer.total_imbalance = layer.imbalance.into();
-        if owned < fleet.slots {
-            layer.failing_states = 1;
-            tally.failure.get_or_insert(rank);
-        }
-
-        let can_lose = layer.live > fleet.min_live;
-        for &lost in state.live.iter().filter(|_| can_lose) {
-            let Ok(as_owner) = O::try_from(lost) else {
-                return Err(crate::Error::Internal(format!(
-                    "backend {lost} fits no cell"
-                )));
-            };
-            let after = row(fleet.rank_without(state, lost));
-            let (moved, excess) = movement(row(rank), after, as_owner);
-            layer.add(&ByLive {
-                pairs: 1,
-                moved,
-                excess,
-                total_moved: moved.into(),
-                total_excess: excess.into(),
-                ..ByLive::default()
-            });
-            raise(&mut tally.moved, peak(moved, lost));
-            raise(&mut tally.excess, peak(excess, lost));
-            // With rows this long, one state can outlast a time limit.
-            if slots >= 1 << 16 {
-                self.run.proceed()?;
+            if imbalance > worst.0 {
+                worst = (imbalance, backend);
             }
         }
-        tally.add(layer);
-        Ok(())
     }
+    worst
 }
 
-impl Job for Measure<'_> {
-    type Tally = Figures;
+/// The owners that a key has in the state where the changed backends are `heavy`, and not in the other.
+#[inline]
+pub(crate) fn leaving<O: Owner>(heavy: &[O], light: &[O]) -> impl Iterator<Item = O> {
+    let is_gone =
+        |&(place, owner): &(usize, &O)| !light.contains(owner) && !heavy[..place].contains(owner);
+    heavy
+        .iter()
+        .enumerate()
+        .filter(is_gone)
+        .map(|(_, &owner)| owner)
+}
 
-    fn units(&self) -> u64 {
-        self.fleet.states()
-    }
-
-    fn measure(&self) -> (&'static str, u64) {
-        ("states", 1)
-    }
-
-    fn chunk_end(&self, start: u64) -> u64 {
-        // Finding a pair's row costs about as much as comparing this many slots.
-        let pair = u64::from(self.fleet.slots) + 256;
-        start + CHUNK_ENTRIES.div_ceil(pair * u64::from(self.fleet.backends()))
-    }
-
-    fn bytes(&self) -> u64 {
-        0
-    }
-
-    fn worker(&self) -> impl FnMut(Range<u64>) -> Result<Figures> {
-        |ranks| {
-            let mut tally = Figures::default();
-            self.fleet
-                .try_each(ranks, |rank, state| match &self.owners.cells {
-                    Cells::Narrow(cells) => self.state(cells, rank, state, &mut tally),
-                    Cells::Wide(cells) => self.state(cells, rank, state, &mut tally),
-                })?;
-            Ok(tally)
+/// How many owners are [`leaving`] their keys, and how many of those are none of the ascending `changed`.
+#[inline]
+pub(super) fn movement<O: Owner>(
+    fleet: &Fleet,
+    heavy: &[O],
+    light: &[O],
+    changed: &[u32],
+) -> (u32, u32) {
+    let (mut moved, mut excess) = (0, 0);
+    if let (false, &[lost]) = (fleet.is_wide, changed) {
+        // Every slot has one owner. Counting in bytes lets the compiler take a whole vector at a time.
+        const MOST: usize = 224;
+        let lost = O::of(lost);
+        for (before, after) in heavy.chunks(MOST).zip(light.chunks(MOST)) {
+            let (mut some_moved, mut some_excess) = (0u8, 0u8);
+            for (&before, &after) in before.iter().zip(after) {
+                some_moved = some_moved.wrapping_add((before != after).into());
+                some_excess =
+                    some_excess.wrapping_add(((before != after) & (before != lost)).into());
+            }
+            moved += u32::from(some_moved);
+            excess += u32::from(some_excess);
         }
+        return (moved, excess);
     }
+    let replicas = fleet.replicas as usize;
+    differing(heavy, light, replicas).for_each(|key| {
+        let [heavy, light] = [heavy, light].map(|answer| &answer[key * replicas..][..replicas]);
+        let owners = leaving(heavy, light).map(|owner| owner.get() as u32);
+        for owner in owners.filter(|&owner| owner != fleet.nobody()) {
+            moved += 1;
+            excess += u32::from(changed.binary_search(&owner).is_err());
+        }
+    });
+    (moved, excess)
 }

@@ -1,153 +1,209 @@
 //! What moves, and how even the load is, as backends come and go.
 //!
-//! Every state's answer is put in one table, whatever its source. A pass over that table measures
-//! each state and each loss of a backend. Then an outside function is asked again.
+//! Every state's answer is stored, whatever its source. A pass over the answers measures each state
+//! and each pair. Then an outside function is asked again, and a kept ring is taken on its walks.
 
-mod measure;
+mod findings;
+mod history;
+pub(crate) mod measure;
+mod pass;
+mod question;
 mod quotas;
 mod report;
+mod skew;
 
-use std::path::Path;
+use std::time::{Duration, Instant};
 
-use measure::Measure;
-pub use report::{Load, Loss, MembershipReport, Orphan};
+pub(crate) use findings::{Answer, Findings, Shift};
+use pass::{Figures, Pass};
+pub(crate) use question::Coverage;
+pub use question::{Checks, Question};
+pub use report::{Contradiction, Load, Loss, MembershipReport, Orphan};
 
-use crate::format::Source;
 use crate::format::membership::{self as text, Lexicon};
-use crate::function::owners::{Contradiction, Owners};
+use crate::format::{Source, shown};
+use crate::function::owners::{Mismatch, Owners};
 use crate::function::recheck::Answered;
 use crate::function::{Oracle, Sampled};
-use crate::job::{self, Estimate};
-use crate::problem::backends::Fleet;
+use crate::job::{Estimate, Job, Tally};
 use crate::run::Run;
 use crate::{Error, Result, Verdict};
 
-/// A function, a size, and what is asked of it there.
-pub struct Question<'a> {
-    pub(crate) fleet: Fleet,
-    /// A construction is applied to exact quotas.
-    pub(crate) source: Source<'a, ()>,
-    /// The bound on the excess.
-    pub max_excess: Option<u32>,
-    /// The bound on the imbalance.
-    pub max_imbalance: Option<u32>,
-    /// Whether the answer may depend on the order of the backends.
-    pub ordered: bool,
-}
+/// How long the answers that came before a stop are searched for a violation.
+const GRACE: Duration = Duration::from_millis(500);
+
+type Asked<'a> = Option<Oracle<'a, Lexicon<'a>>>;
 
 impl Question<'_> {
-    /// The memory for the report: its witnesses as rows, and as the lists of slots that are printed.
-    fn report_bytes(&self) -> u64 {
-        let (slots, backends) = (
-            u64::from(self.fleet.slots),
-            u64::from(self.fleet.backends()),
-        );
-        256 * slots + 1024 * (slots.min(backends * backends) + backends)
-    }
-
-    /// Refuses a bound that nothing would be held to.
-    pub(crate) fn admit(&self) -> Result<()> {
-        let fleet = &self.fleet;
-        if self.max_excess.is_none() || fleet.pairs() > 0 {
-            return Ok(());
-        }
-        let hint = match fleet.names.as_deref() {
-            Some([name]) if Path::new(name).is_file() => {
-                "; ‹backends› lists names with commas between, and does not read a file"
+    /// Reads the functions that are tables, and returns two rows of the first that contradict each other.
+    fn read_tables(&self, owners: &mut [Owners], run: &Run) -> Result<Option<Mismatch>> {
+        let mut varied = None;
+        for (place, (source, owners)) in self.sources().zip(owners).enumerate() {
+            let Source::Table(path, hints) = source else {
+                continue;
+            };
+            let lexicon = self.lexicon();
+            match text::read(path, hints.skip_lines, &lexicon, owners, run)? {
+                Some(found) if place > 0 => {
+                    return Err(Error::Input(format!(
+                        "{}: two rows differ for the live backends `{}`",
+                        shown(path),
+                        lexicon.brief(&found.asked[0])
+                    )));
+                }
+                found => varied = varied.or(found),
             }
-            _ if fleet.backends() == 1 => "; give two or more ‹backends›",
-            _ => "; give a lower ‹min_live›",
-        };
-        Err(Error::Input(format!(
-            "‹max_excess› would test nothing: with {fleet}, no backend can be lost{hint}"
-        )))
-    }
-
-    /// A table has none: it is read straight into the stored answers.
-    fn oracle(&self) -> Result<Option<Oracle<'_, Lexicon<'_>>>> {
-        let function = match &self.source {
-            Source::Algo(algo, ()) => quotas::balancer(&self.fleet, algo)?,
-            Source::Outside(function, ()) => function.clone(),
-            Source::Table(..) => return Ok(None),
-        };
-        let protocol = Lexicon::new(&self.fleet);
-        Ok(Some(Oracle { protocol, function }))
-    }
-
-    /// Room for the answers, if they fit beside all else that the run needs.
-    pub(crate) fn blank(&self, run: &Run) -> Result<Owners> {
-        let working = match self.oracle()? {
-            Some(oracle) => oracle.function.bytes(&oracle.protocol),
-            // A line with its cells.
-            None => 16 * crate::format::text::longest_line(run) as u64,
-        };
-        Owners::new(&self.fleet, self.report_bytes() + working, run)
-    }
-
-    /// Checks every state and every pair, and returns the answers too.
-    pub(crate) fn answer(&self, run: &Run) -> Result<(MembershipReport, Owners, Option<Sampled>)> {
-        self.admit()?;
-        let (fleet, spare, oracle) = (&self.fleet, self.report_bytes(), self.oracle()?);
-        let held = Owners::bytes_for(fleet) + spare;
-        let (mut owners, mut found) = (self.blank(run)?, None);
-        if let Some(oracle) = &oracle {
-            oracle.every(fleet.states(), held, run, |rank, answer| {
-                owners.set(rank, answer);
-                Ok(())
-            })?;
-        } else if let Source::Table(path, hints) = &self.source {
-            let lexicon = Lexicon::new(fleet);
-            found = text::read(path, hints.skip_lines, &lexicon, &mut owners, run)?;
             lexicon.note().inspect(|note| run.progress.note(note));
         }
+        Ok(varied)
+    }
 
-        let tally = job::complete(&Measure::new(fleet, &owners, run), run)?;
-        let (shown, bounds) = (tally.shown(fleet), [self.max_excess, self.max_imbalance]);
-        let (report, mut sampled) = (MembershipReport::new(fleet, bounds, tally, &owners)?, None);
-        if let Some(oracle) = &oracle {
+    /// Where the stage that starts at a rank ends. Each is asked and then measured.
+    fn stage_end(&self, start: u64, owners: &[Owners]) -> u64 {
+        let states = self.fleet.states();
+        if self.fail_fast {
+            let layer_end = self.fleet.starts().iter().find(|&&end| end > start);
+            return (4 * start).max(1).min(layer_end.copied().unwrap_or(states));
+        }
+        // The first answer is the one that the others are kept as differences from.
+        match start == 0 && owners.iter().any(|owners| owners.is_tight) {
+            true => 1,
+            false => states,
+        }
+    }
+
+    /// Asks and measures, a stage at a time.
+    fn survey(
+        &self,
+        oracles: &[Asked],
+        owners: &mut [Owners],
+        held: u64,
+        run: &Run,
+    ) -> Result<(Figures, Coverage)> {
+        let (mut figures, mut start) = (Figures::default(), 0);
+        while start < self.fleet.states() {
+            let window = start..self.stage_end(start, owners);
+            let asked = std::iter::zip(oracles, &mut *owners).try_for_each(|(oracle, owners)| {
+                let store = |rank, answer: &[u32]| owners.set(rank, answer, run);
+                oracle.as_ref().map_or(Ok(()), |oracle| {
+                    oracle.stretch(window.clone(), held, run, store)
+                })
+            });
+            let (is_stopped, mut measuring) = (matches!(asked, Err(Error::Stopped)), run.clone());
+            match is_stopped {
+                true => {
+                    (measuring.interrupted, measuring.deadline) =
+                        (Default::default(), Some(Instant::now() + GRACE))
+                }
+                false => asked?,
+            }
+            start = window.end;
+            let pass = Pass::new(&self.fleet, (&owners[0], owners.get(1)), window, &measuring);
+            let (more, is_done) = pass.figures()?;
+            figures.append(more);
+            if is_stopped || !is_done {
+                return Ok((figures, Coverage::Stopped));
+            } else if self.fail_fast && self.bounds.are_broken_by(&figures) {
+                return Ok((figures, Coverage::FailFast));
+            }
+        }
+        Ok((figures, self.coverage))
+    }
+
+    /// Checks every state and every pair, and returns each function's answers too.
+    pub(crate) fn answer(
+        &self,
+        run: &Run,
+    ) -> Result<(MembershipReport, Vec<Owners>, Option<Sampled>)> {
+        let (fleet, (mut owners, walks, held)) = (&self.fleet, self.blank(run)?);
+        let oracles = self.sources().map(|source| self.oracle(source));
+        let oracles = oracles.collect::<Result<Vec<_>>>()?;
+        let mut varied = self.read_tables(&mut owners, run)?;
+        let (figures, mut coverage) = self.survey(&oracles, &mut owners, held, run)?;
+        let is_broken = self.bounds.are_broken_by(&figures);
+        let (mut sampled, mut walk) = (None, None);
+        if let Some(oracle) = oracles[0].as_ref().filter(|_| coverage == self.coverage) {
             let answered = Answered {
                 count: fleet.states(),
-                state: &|rank| fleet.state(rank).live,
-                answer: &|rank| owners.row(rank),
-                shown,
+                state: &|rank| fleet.state(rank).members,
+                answer: &|rank| owners[0].row(rank),
+                shown: figures.shown(),
                 shuffled: !self.ordered,
-                settled: report.verdict == Verdict::Violated,
+                settled: is_broken,
                 held,
             };
             match oracle.recheck(&answered, run)? {
                 Ok(agreed) => sampled = agreed,
                 Err(again) => {
-                    let by_order = again.by_order;
-                    let first = owners.contradiction(again.number, &again.state, &again.second);
-                    found = first.map(|first| Contradiction { by_order, ..first });
+                    let (first, by_order) = (owners[0].row(again.number), again.by_order);
+                    let found = Mismatch::of(fleet, &again.state, &first, &again.second);
+                    varied = found.map(|found| Mismatch { by_order, ..found });
                 }
             }
-            (oracle.protocol.note()).inspect(|note| run.progress.note(note));
+            if let Some(walks) = walks.filter(|_| varied.is_none()) {
+                let ring = (&*oracle.function, self.lexicon());
+                match walks.play(ring, &owners[0], self.fail_fast, held, run) {
+                    Err(Error::Stopped) => coverage = Coverage::Stopped,
+                    played => walk = played?,
+                }
+            }
         }
-        Ok((report.unless(found), owners, sampled))
+        for note in oracles
+            .iter()
+            .flatten()
+            .filter_map(|oracle| oracle.protocol.note())
+        {
+            run.progress.note(&note);
+        }
+        let is_violated = is_broken || varied.is_some() || walk.is_some();
+        let verdict = match coverage {
+            Coverage::Stopped if !is_violated || figures.imbalance.is_none() => {
+                return Err(Error::Stopped);
+            }
+            _ if is_violated => Verdict::Violated,
+            Coverage::Whole => Verdict::Holds,
+            _ => Verdict::Inconclusive,
+        };
+        let findings = Findings::new(self, &figures, &owners, coverage, [varied, walk])?;
+        Ok((
+            MembershipReport::new(figures, findings, verdict)?,
+            owners,
+            sampled,
+        ))
     }
 
     /// What the answer would cost, from a short trial. The time to read or store a table is left out.
     pub fn estimate(&self, run: &Run) -> Result<Estimate> {
-        self.admit()?;
-        let (fleet, spare) = (&self.fleet, self.report_bytes());
-        let (states, held) = (fleet.states(), Owners::bytes_for(fleet) + spare);
+        // Seconds to measure one owner of a fleet's answer, which a blank answer would not show.
+        const PER_OWNER: f64 = 4e-9;
         // The system allocates zeroed pages only when they are written, so a blank table takes no memory.
-        let blank = self.blank(run)?;
-        let mut apart = run.clone();
+        let (fleet, (mut blank, walks, held)) = (&self.fleet, self.blank(run)?);
+        let (states, mut apart) = (fleet.states(), run.clone());
+        blank[0].set(0, &vec![0; fleet.width()], run)?;
+        blank[0].known.insert_range(..);
         apart.interrupted = Default::default();
-        let mut total = Estimate::of(&Measure::new(fleet, &blank, &apart), 0..states, &apart)?;
+        let pass = Pass::new(fleet, (&blank[0], None), 0..states, &apart);
+        let mut total = Estimate::of(&pass, 0..pass.units(), &apart)?;
         total.work = (fleet.pairs(), "pairs");
-        match self.oracle()? {
-            Some(oracle) => {
-                let asking = oracle.trial(states, held, run)?;
-                total.seconds += asking.seconds;
-                total.bytes += asking.bytes;
-                total.threads = total.threads.max(asking.threads);
-                total.is_floor |= asking.is_floor;
-            }
-            None => (total.bytes, total.is_floor) = (total.bytes + held, true),
+        if fleet.is_wide {
+            total.seconds += PER_OWNER * (states * fleet.width() as u64 / total.threads) as f64;
         }
+        // Only the first function walks.
+        let (mut bytes, mut lines) = (held, states + walks.map_or(0, |walks| walks.lines()));
+        for source in self.sources() {
+            match self.oracle(source)? {
+                Some(oracle) => {
+                    let asking = oracle.trial(states, held, run)?;
+                    total.seconds += asking.seconds * lines as f64 / states as f64;
+                    total.threads = total.threads.max(asking.threads);
+                    total.is_floor |= asking.is_floor;
+                    bytes = bytes.max(asking.bytes);
+                }
+                None => total.is_floor = true,
+            }
+            lines = states;
+        }
+        total.bytes += bytes;
         Ok(total)
     }
 }

@@ -4,21 +4,21 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use crate::function::{Algo, Ask, local};
-use crate::problem::backends::Fleet;
+use crate::problem::fleet::Fleet;
 use crate::run::Run;
 use crate::{Construction, Domain, Problem, Result};
 
 /// Each live backend as often as its quota: its share rounded down, and one more for those with the
 /// greatest remainders while slots are left.
 fn demands(fleet: &Fleet, live: &[u32]) -> Vec<u32> {
-    let (mut quotas, remainders): (Vec<u32>, Vec<u64>) = fleet.shares(live).unzip();
+    let (mut quotas, remainders): (Vec<u32>, Vec<u128>) = fleet.shares(live).unzip();
     let mut places: Vec<_> = (0..live.len()).collect();
     places.sort_by_key(|&place| Reverse(remainders[place]));
     let left = fleet.slots - quotas.iter().sum::<u32>();
     for &place in &places[..left as usize] {
         quotas[place] += 1;
     }
-    let copies = |(&backend, quota)| std::iter::repeat_n(backend, quota as usize);
+    let copies = |(&member, quota)| std::iter::repeat_n(fleet.backend(member), quota as usize);
     live.iter().zip(quotas).flat_map(copies).collect()
 }
 

@@ -1,7 +1,7 @@
 //! Sizes, domains, states and cores.
 
-pub(crate) mod backends;
 mod count;
+pub(crate) mod fleet;
 mod order;
 mod ratio;
 mod sort;

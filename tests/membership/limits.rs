@@ -12,7 +12,10 @@ fn a_bad_size_is_refused_before_any_child_starts() {
             "backend 2 has weight 0",
         ),
         ("--slots 9 --backends 3 --weights 1,1", "the list has 2"),
-        ("--slots 9 --backends 2 --weights 1,0.5", "whole number"),
+        (
+            "--slots 9 --backends 2 --weights 1,0.0005",
+            "three decimals",
+        ),
         ("--slots 9 --backends a,b,a", "\"a\" is repeated"),
         ("--slots 9 --backends a,,b", "backend 2 is called \"\""),
         ("--slots 9 --backends a,b\x1b[2J", "\"b\\u{1b}[2J\""),

@@ -1,6 +1,7 @@
 //! `membership`.
 
 mod brute;
+mod fleets;
 mod libraries;
 mod library;
 mod limits;

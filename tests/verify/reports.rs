@@ -1,8 +1,8 @@
 //! A Rust caller gets the text and the JSON that the command prints.
 
 use wta_verify::commands::{
-    self, Agenda, Algo, Backends, Cuts, Evidence, Goal, Hints, Pass, Question, Range, Remark,
-    Reported, Request, Run, Signing, Source, Survey, Tasks,
+    self, Agenda, Algo, Backends, Checks, Cuts, Evidence, Fleet, Goal, Hints, Pass, Question,
+    Range, Remark, Reported, Request, Roster, Run, Signing, Source, Survey, Tasks,
 };
 use wta_verify::{Domain, Membership, Problem, Verifier};
 
@@ -52,8 +52,16 @@ fn one_call_gives_what_each_command_prints() -> wta_verify::Result<()> {
     );
 
     let names = Backends::Named(["a", "b", "c"].map(String::from).into());
-    let mut question = Question::new(Source::Algo(Algo::Sorted, ()), 7, names, None, 1)?;
-    question.max_excess = Some(0);
+    let fleet = Fleet::new(Roster {
+        slots: 7,
+        backends: names,
+        ..Roster::default()
+    })?;
+    let checks = Checks {
+        max_excess: Some(0),
+        ..Checks::default()
+    };
+    let question = Question::new(Source::Algo(Algo::Sorted, ()), None, fleet, checks, run)?;
     assert_prints(
         "membership --slots 7 --backends a,b,c --algo sorted --max-excess 0 --no-certificate",
         &commands::membership(&question, &unsigned(), run)?,
@@ -88,6 +96,7 @@ fn one_call_gives_what_each_command_prints() -> wta_verify::Result<()> {
     );
 
     let survey = Survey {
+        effort: Default::default(),
         sizes: Some((vec![2, 3], Tasks::Listed(vec![4]))),
         domain: None,
         algos: vec![Algo::Sorted],

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use super::Lexicon;
-use crate::format::text::{Cell, bare, quoted, words};
+use crate::error::printable;
+use crate::format::text::{Cell, bare, is_null, quoted, words};
 use crate::{Error, Result};
 
 pub(super) struct Cells<'a> {
@@ -46,17 +47,70 @@ impl<'a> Cells<'a> {
         })
     }
 
-    /// The words of a cell, which is one word if it is a backend's name.
+    /// A live backend, which in a fleet may have its weight: `a=0.5`.
+    pub fn member(&self, word: &str) -> Result<u32, String> {
+        let fleet = self.lexicon.fleet;
+        let (name, weight) = match word.split_once('=').filter(|_| fleet.is_wide) {
+            Some((name, weight)) => (name, Some(weight.trim().parse().ok())),
+            None => (word, None),
+        };
+        let known = if fleet.is_wide {
+            "the backends"
+        } else {
+            "‹backends›"
+        };
+        let fault = |why| format!("`{:.40}` is {why}", printable(word));
+        let backend = self
+            .backend(name)
+            .ok_or_else(|| fault(format!("none of {known}")))?;
+        let fits =
+            |&member: &u32| weight.is_none_or(|given| given == Some(fleet.weight(member).to_f64()));
+        let member = fleet.members(backend).find(fits);
+        member.ok_or_else(|| {
+            fault("not that backend's weight, or that times a factor of ‹reweight›".into())
+        })
+    }
+
+    /// The names in a word. In a fleet that may be `a+b`, `-`, or a list.
+    pub fn names<'c>(&self, word: &'c str) -> Vec<&'c str> {
+        if !self.lexicon.fleet.is_wide || self.backend(word).is_some() {
+            return vec![word];
+        } else if matches!(word, "" | "-" | "None") || is_null(word) {
+            return Vec::new();
+        }
+        words(word)
+            .flat_map(|word| word.split('+'))
+            .map(bare)
+            .collect()
+    }
+
+    /// Whether a word gives backends, or says that there are none.
+    pub fn is_entry(&self, word: &str) -> bool {
+        let is_known = |name: &&str| {
+            self.backend(name.split('=').next().unwrap_or(name))
+                .is_some()
+        };
+        self.backend(word).is_some()
+            || self.lexicon.fleet.is_wide && (word == "-" || self.names(word).iter().any(is_known))
+    }
+
+    /// The words of a cell, which is one word if it is a backend's name. In a list of lists, each list is one.
     pub fn split<'c>(&self, cell: &'c str) -> Vec<&'c str> {
+        let is_nested =
+            self.lexicon.fleet.is_wide && self.trimmed.is_empty() && cell.contains([']', ')']);
+        let list = |text: &'c str| bare(text.trim_start_matches([',', ';', ' ']));
         match self.backend(cell) {
             Some(_) => vec![cell],
+            None if is_nested => cell.split([']', ')']).map(list).collect(),
             None => words(cell).collect(),
         }
     }
 
-    /// How many of the words of a cell are backends.
+    /// How many of the words of a cell give backends.
     pub fn count(&self, cell: &str) -> usize {
-        let words = self.split(cell).into_iter();
-        words.filter_map(|word| self.backend(word)).count()
+        self.split(cell)
+            .into_iter()
+            .filter(|word| self.is_entry(word))
+            .count()
     }
 }

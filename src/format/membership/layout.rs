@@ -3,6 +3,8 @@
 //! The header and the first rows suggest some layouts, and the one that finds the most states in those
 //! rows is taken. Every state must have a row, so a wrong layout cannot shrink the problem.
 
+use std::collections::HashMap;
+
 use itertools::Itertools;
 
 use super::cells::Cells;
@@ -57,10 +59,19 @@ pub(super) struct Layout {
 /// The columns of the owners among `groups`, if only one choice fits.
 fn owners_among(groups: &[&Vec<&Column>], cells: &Cells) -> Option<Vec<usize>> {
     let slots = cells.lexicon.fleet.slots as usize;
+    // Columns that are called as the keys are may come in any order.
+    if let Some(keys) = &cells.lexicon.fleet.keys {
+        let columns = groups.iter().copied().flatten();
+        let places: HashMap<_, _> = columns.map(|column| (column.label, column.at)).collect();
+        let named = keys.iter().map(|key| places.get(bare(key)).copied());
+        if let Some(places) = named.collect() {
+            return Some(places);
+        }
+    }
     let is_data = |column: &Column| column.role != Role::Index && !is_down(column);
     // A comment may name a backend too, but has other words beside it.
     let is_owners = |cell: &&&str| {
-        let is_owner = |word: &&str| cells.backend(word).is_some() || Cell::of(word) != Cell::Text;
+        let is_owner = |word: &&str| cells.is_entry(word) || Cell::of(word) != Cell::Text;
         let words = cells.split(cell);
         words.len() == slots && words.iter().all(is_owner) && cells.count(cell) > 0
     };
@@ -156,7 +167,7 @@ impl Layout {
         layouts.swap_remove(best.0)
     }
 
-    /// The live backends of a row as it lists them, and the word for each slot's owner.
+    /// The members of a row as it lists them, and the word for each slot's owners.
     pub fn row<'c>(
         &self,
         row: &[&'c str],
@@ -216,7 +227,7 @@ impl Layout {
             }
         };
         if let [list] = owners[..]
-            && (slots > 1 || !list.is_empty())
+            && (slots > 1 || !list.is_empty() && !fleet.is_wide)
         {
             owners = cells.split(list);
         }
@@ -226,13 +237,14 @@ impl Layout {
                 owners.len()
             ));
         }
-        let backend = |word: &str| {
-            let fault = || format!("`{:.40}` is none of ‹backends›", printable(word));
-            cells.backend(word).ok_or_else(fault)
-        };
         let live = live.iter().flat_map(|cell| cells.split(cell));
-        let live: Vec<_> = live.map(backend).try_collect()?;
-        if let Some(&twice) = live.iter().duplicates().next() {
+        let live: Vec<_> = live.map(|word| cells.member(word)).try_collect()?;
+        if let Some(twice) = live
+            .iter()
+            .map(|&member| fleet.backend(member))
+            .duplicates()
+            .next()
+        {
             return Err(format!(
                 "{} is twice among the live backends; check ‹slots›, and name the columns in a \
                  header such as live,slot1,slot2",

@@ -2,8 +2,11 @@
 
 use std::sync::OnceLock;
 
+use itertools::Itertools;
+
+use super::KeysFile;
 use crate::error::printable;
-use crate::problem::backends::Fleet;
+use crate::problem::fleet::Fleet;
 
 /// A word of up to this many bytes is its own key.
 const SHORT: usize = 8;
@@ -18,7 +21,13 @@ struct Bucket {
 
 /// The names of a fleet's backends, or their numbers as text, in a hash table with linear probing.
 pub(crate) struct Lexicon<'a> {
-    pub(super) fleet: &'a Fleet,
+    pub fleet: &'a Fleet,
+    /// The keys for a program to read.
+    pub keys: Option<&'a KeysFile>,
+    /// Whether a program keeps a ring, which an empty line starts afresh.
+    pub has_ring: bool,
+    /// The states in each walk, if walks are asked.
+    pub walk: u64,
     pub(super) words: Vec<String>,
     buckets: Vec<Bucket>,
     /// An owner that was no backend, to tell the user of.
@@ -72,6 +81,9 @@ impl<'a> Lexicon<'a> {
         }
         Self {
             fleet,
+            keys: None,
+            has_ring: false,
+            walk: 1,
             words,
             buckets,
             stranger: OnceLock::new(),
@@ -119,6 +131,15 @@ impl<'a> Lexicon<'a> {
         0
     }
 
+    /// A state for a message.
+    pub fn brief(&self, members: &[u32]) -> String {
+        let words = members
+            .iter()
+            .map(|&member| self.fleet.word(member))
+            .join(" ");
+        format!("{:.200}", printable(words))
+    }
+
     /// What to tell the user if some owner was no backend at all.
     pub fn note(&self) -> Option<String> {
         let word = printable(self.stranger.get()?);
@@ -126,6 +147,7 @@ impl<'a> Lexicon<'a> {
             return Some("a blank owner counts as one that is not live".into());
         }
         let known = match self.fleet.names {
+            Some(_) if self.fleet.is_wide => "the backends".to_owned(),
             Some(_) => "the names in ‹backends›".to_owned(),
             None => format!("the backends 1 to {}", self.fleet.backends()),
         };

@@ -1,18 +1,20 @@
 //! What a program reads and writes: live backends in, the owner of each slot out.
 
 use std::ops::Range;
+use std::path::Path;
 
 use itertools::Itertools;
 
-use super::Lexicon;
+use super::{KeysFile, Lexicon};
 use crate::function::protocol::{self, Protocol};
+use crate::problem::fleet::{Fleet, STEP};
 
 const BLOCK: usize = 64;
 
-/// A bit for each byte that ends a word: a comma, a space, or a control character such as a tab.
+/// A bit for each byte that ends a word: a comma, a space, a control character such as a tab, or `mark`.
 #[inline]
-fn separators(block: &[u8; BLOCK]) -> u64 {
-    let flags = block.map(|byte| u8::from(byte <= b' ' || byte == b','));
+fn separators(block: &[u8; BLOCK], mark: u8) -> u64 {
+    let flags = block.map(|byte| u8::from((byte <= b' ') | (byte == b',') | (byte == mark)));
     // The product gathers the low bits of eight bytes in its top byte.
     let gather = |&flags: &[u8; 8]| u64::from_le_bytes(flags).wrapping_mul(0x0102_0408_1020_4080);
     let eights = flags.as_chunks().0.iter();
@@ -22,13 +24,13 @@ fn separators(block: &[u8; BLOCK]) -> u64 {
 /// Visits where each word of `line` starts, and its length. A loop over bytes would mispredict the
 /// end of most words.
 #[inline]
-fn each_word(line: &[u8], mut visit: impl FnMut(usize, usize)) {
+fn each_word(line: &[u8], mark: u8, mut visit: impl FnMut(usize, usize)) {
     let (blocks, rest) = line.as_chunks();
     let mut last = [b' '; BLOCK];
     last[..rest.len()].copy_from_slice(rest);
     let mut start = 0;
     for (number, block) in blocks.iter().chain([&last]).enumerate() {
-        let mut ends = separators(block);
+        let mut ends = separators(block, mark);
         while ends != 0 {
             let end = number * BLOCK + ends.trailing_zeros() as usize;
             if end > start {
@@ -56,40 +58,192 @@ impl Lexicon<'_> {
         let found = self.find(bare, bare.len());
         Some(found.unwrap_or_else(|| self.stranger(&String::from_utf8_lossy(bare))))
     }
+
+    /// Appends the lists of a line such as `a+b c -`.
+    fn joined(&self, line: &[u8], entries: &mut Vec<u32>) -> Result<(), String> {
+        let (fleet, start) = (self.fleet, entries.len());
+        let (replicas, nobody) = (fleet.replicas as usize, fleet.nobody());
+        entries.resize(start + fleet.width(), nobody);
+        let answer = &mut entries[start..];
+        // Where the last word ended, where the next owner goes, and where its list ends.
+        let (mut last, mut next, mut end, mut joins) = (None, 0, 0, 0);
+        each_word(line, b'+', |at, length| {
+            if last == Some(at.wrapping_sub(1)) && line[at - 1] == b'+' {
+                joins += 1;
+            } else {
+                (next, end) = (end, end + replicas);
+            }
+            let text = &line[at..];
+            let owner = self.find(text, length).unwrap_or_else(|| {
+                let is_alone = next + replicas == end && text.get(1) != Some(&b'+');
+                match &text[..length] {
+                    b"-" if is_alone => nobody,
+                    word => self.listed(word).unwrap_or_else(|| self.stranger("[")),
+                }
+            });
+            if let Some(entry) = answer.get_mut(next.min(end - 1)) {
+                *entry = if next < end { owner } else { fleet.surplus() };
+            }
+            (last, next) = (Some(at + length), next + 1);
+        });
+        if memchr::memchr_iter(b'+', line).count() != joins {
+            return Err("a `+` must stand between two owners, with no space".into());
+        }
+        self.require_keys(end / replicas)
+    }
+
+    /// Appends the lists of a line such as `[["a", "b"], []]`, whose keys lie inside `outer` brackets.
+    fn nested(&self, line: &[u8], outer: u32, entries: &mut Vec<u32>) -> Result<(), String> {
+        const FORM: &str = "its brackets or quotes are not those of a list of lists";
+        let (fleet, start) = (self.fleet, entries.len());
+        let (mut rest, mut depth, mut owners) = (line, 0, Vec::new());
+        while let &[byte, ref after @ ..] = rest {
+            match byte {
+                b'[' | b'(' if depth <= outer => (depth, rest) = (depth + 1, after),
+                b']' | b')' if depth > outer || depth > 0 && after.is_empty() => {
+                    if depth > outer {
+                        fleet.push_owners(owners.drain(..), entries);
+                    }
+                    (depth, rest) = (depth - 1, after);
+                }
+                b'[' | b'(' | b']' | b')' => return Err(FORM.into()),
+                0..=b' ' | b',' => rest = after,
+                _ => {
+                    let is_quoted = matches!(byte, b'"' | b'\'');
+                    let text = if is_quoted { after } else { rest };
+                    let ends = |&next: &u8| match is_quoted {
+                        true => next == byte,
+                        false => matches!(next, 0..=b' ' | b',' | b']' | b')'),
+                    };
+                    let length = text.iter().position(ends).unwrap_or(text.len());
+                    match (self.find(text, length), &text[..length]) {
+                        (Some(owner), _) => owners.push(owner),
+                        (_, b"-" | b"None" | b"null") if depth == outer => {}
+                        (_, word) => owners.extend(word.split(|&byte| byte == b'+').map(|name| {
+                            let stranger = || self.stranger(&String::from_utf8_lossy(name));
+                            self.find(name, name.len()).unwrap_or_else(stranger)
+                        })),
+                    }
+                    if depth == outer {
+                        fleet.push_owners(owners.drain(..), entries);
+                    }
+                    rest = text.get(length + usize::from(is_quoted)..).ok_or(FORM)?;
+                }
+            }
+            if entries.len() - start > 2 * fleet.width() {
+                return Err(format!(
+                    "it has far more entries than the {} keys",
+                    fleet.slots
+                ));
+            }
+        }
+        match depth {
+            0 => self.require_keys((entries.len() - start) / fleet.replicas as usize),
+            _ => Err(FORM.into()),
+        }
+    }
+
+    fn require_keys(&self, found: usize) -> Result<(), String> {
+        let Fleet {
+            slots, replicas, ..
+        } = *self.fleet;
+        let advice = match found {
+            _ if found == slots as usize => return Ok(()),
+            0 if self.has_ring => "; under ‹history› an empty line gets no answer",
+            _ if replicas > 1 && found > slots as usize => "; join a key's owners with `+`",
+            _ if found < slots as usize => "; write `-` for a key that has no owner",
+            _ => "",
+        };
+        Err(format!(
+            "it has {}, and there are {slots} keys{advice}",
+            protocol::entries(found)
+        ))
+    }
+
+    fn lists(&self, line: &[u8], entries: &mut Vec<u32>) -> Result<(), String> {
+        let (line, start) = (line.trim_ascii(), entries.len());
+        // A name such as `[::1]:80` opens no list.
+        let first = line
+            .iter()
+            .position(|byte| matches!(byte, 0..=b' ' | b',' | b'+'));
+        let is_name = self.find(line, first.unwrap_or(line.len())).is_some();
+        if is_name || !matches!(line, [b'[' | b'(', ..]) {
+            return self.joined(line, entries);
+        }
+        self.nested(line, 1, entries).or_else(|fault| {
+            entries.truncate(start);
+            self.nested(line, 0, entries).or(Err(fault))
+        })
+    }
+
+    fn variables(&self, keys: Option<&Path>) -> Vec<(&'static str, String)> {
+        let fleet = self.fleet;
+        let mut variables = vec![
+            ("WTA_SLOTS", fleet.slots.to_string()),
+            ("WTA_BACKENDS", self.words.join(",")),
+            ("WTA_WEIGHTS", fleet.weights.iter().join(",")),
+        ];
+        if fleet.is_wide {
+            variables.push(("WTA_REPLICAS", fleet.replicas.to_string()));
+        }
+        if fleet.zones.iter().any(Option::is_some) {
+            let mut zones = fleet.zones.iter().map(|zone| zone.as_deref().unwrap_or(""));
+            variables.push(("WTA_ZONES", zones.join(",")));
+        }
+        variables.extend(keys.map(|path| ("WTA_KEYS", path.to_string_lossy().into_owned())));
+        variables
+    }
 }
 
 impl Protocol for Lexicon<'_> {
     fn width(&self) -> usize {
-        self.fleet.slots as usize
+        self.fleet.width()
     }
 
     /// Room for the longest name in every place, and generous padding.
     fn longest_line(&self) -> usize {
         let longest = self.words.iter().map(String::len).max().unwrap_or(0);
-        1024 + (longest + 8) * self.width().max(self.words.len())
+        let weights = if self.fleet.factors.is_empty() {
+            0
+        } else {
+            24 * self.words.len()
+        };
+        1024 + weights + (longest + 8) * self.width().max(self.words.len())
     }
 
     fn environment(&self) -> Vec<(&'static str, String)> {
-        vec![
-            ("WTA_SLOTS", self.fleet.slots.to_string()),
-            ("WTA_BACKENDS", self.words.join(",")),
-            ("WTA_WEIGHTS", self.fleet.weights.iter().join(",")),
-        ]
+        self.variables(self.keys.map(KeysFile::path))
+    }
+
+    fn lasting_environment(&self) -> Vec<(&'static str, String)> {
+        self.variables(self.keys.map(KeysFile::keep))
+    }
+
+    fn walk(&self) -> u64 {
+        self.walk
+    }
+
+    /// A fleet may have a few hundred states that take a second each.
+    fn least_recheck(&self) -> u64 {
+        if self.fleet.is_wide { 1 } else { 3 }
     }
 
     fn each(&self, ranks: Range<u64>, visit: &mut dyn FnMut(&[u32])) {
-        let Ok(()) = self.fleet.try_each(ranks, |_, state| {
-            visit(&state.live);
-            Ok::<_, std::convert::Infallible>(())
-        });
+        self.fleet.each(ranks, |_, state| visit(&state.members));
     }
 
-    fn write(&self, live: &[u32], text: &mut Vec<u8>) {
-        for &backend in live {
-            text.extend_from_slice(self.words[backend as usize - 1].as_bytes());
+    fn write(&self, state: &[u32], text: &mut Vec<u8>) {
+        if self.has_ring && !Fleet::is_step(state) {
+            text.push(b'\n');
+        }
+        for &member in state.iter().filter(|&&member| member != STEP) {
+            match self.fleet.factors.is_empty() {
+                true => text.extend_from_slice(self.words[member as usize - 1].as_bytes()),
+                false => text.extend(self.fleet.word(member).bytes()),
+            }
             text.push(b' ');
         }
-        text.truncate(text.len() - usize::from(!live.is_empty()));
+        text.truncate(text.len() - usize::from(!state.is_empty()));
     }
 
     fn parse(
@@ -98,8 +252,11 @@ impl Protocol for Lexicon<'_> {
         _: &dyn Fn() -> Vec<u32>,
         entries: &mut Vec<u32>,
     ) -> Result<(), String> {
+        if self.fleet.is_wide {
+            return self.lists(line, entries);
+        }
         let before = entries.len();
-        each_word(line, |start, length| {
+        each_word(line, b',', |start, length| {
             let text = &line[start..];
             match self.find(text, length) {
                 Some(backend) => entries.push(backend),
@@ -118,15 +275,26 @@ impl Protocol for Lexicon<'_> {
     /// An owner that is no backend becomes 0.
     fn fit(&self, live: &[u32], answer: &mut Vec<u32>) -> Result<(), String> {
         if answer.len() != self.width() {
+            let live = self
+                .fleet
+                .live(live)
+                .iter()
+                .map(|live| live.0)
+                .collect_vec();
             return Err(format!(
                 "the answer for the live backends {live:?} has {}, and there are {} slots",
-                protocol::entries(answer.len()),
-                self.width()
+                protocol::entries(answer.len() / self.fleet.replicas as usize),
+                self.fleet.slots
             ));
         }
-        let backends = self.fleet.backends();
-        for owner in answer.iter_mut().filter(|owner| **owner > backends) {
-            *owner = 0;
+        let fleet = self.fleet;
+        let greatest = if fleet.is_wide {
+            fleet.nobody()
+        } else {
+            fleet.backends()
+        };
+        for owner in answer {
+            *owner = if *owner > greatest { 0 } else { *owner };
         }
         Ok(())
     }
@@ -135,14 +303,19 @@ impl Protocol for Lexicon<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::backends::{Backends, Fleet};
+    use crate::problem::fleet::{Backends, Roster};
 
     #[test]
     fn words_of_any_length_are_found_wherever_they_lie() {
         let mut random = fastrand::Rng::with_seed(0);
         // Each name is the start of the next, and has a near miss of its own length.
         let names: Vec<_> = (1..=255).map(|length| "x".repeat(length)).collect();
-        let fleet = Fleet::new(40, Backends::Named(names.clone()), None, 255).unwrap();
+        let fleet = Fleet::new(Roster {
+            slots: 40,
+            backends: Backends::Named(names.clone()),
+            ..Roster::default()
+        })
+        .unwrap();
         let lexicon = Lexicon::new(&fleet);
         for longest in 1..=255 {
             let (mut line, mut expected, mut found) = (Vec::new(), Vec::new(), Vec::new());

@@ -9,32 +9,33 @@ use itertools::Itertools;
 use super::Lexicon;
 use super::cells::Cells;
 use super::layout::{self, Layout};
-use crate::error::printable;
 use crate::format::table::audit::{Audit, States};
 use crate::format::table::column::{self, Role};
 use crate::format::table::header::counts_up;
 use crate::format::table::sheet::{self, Sheet};
 use crate::format::text::{self, Cell, Input, Line, Place, Vocabulary, bare};
-use crate::function::owners::{Contradiction, Owners};
-use crate::problem::backends::{Backends, Fleet};
+use crate::function::owners::{Mismatch, Owners};
+use crate::problem::fleet::{Backends, Fleet, Roster};
 use crate::run::Run;
 use crate::{Error, Result};
 
 struct OwnersReader<'a> {
     cells: &'a Cells<'a>,
     owners: &'a mut Owners,
+    run: &'a Run,
+    /// What kept a row from being stored.
+    overflow: Option<Error>,
     layout: Option<Layout>,
     audit: Option<Audit>,
     /// Each column that is left out, its name, and in how many rows it looks like an owner.
     spare: Vec<(usize, String, u64)>,
     rows: u64,
     is_json: bool,
-    seen: FixedBitSet,
     /// The states whose first row had the backends out of order.
     shuffled: FixedBitSet,
-    /// Rows with fewer than `--min-live` backends.
-    too_small: u64,
-    contradiction: Option<Contradiction>,
+    /// Rows for states that are not asked about.
+    unasked: u64,
+    contradiction: Option<Mismatch>,
 }
 
 impl sheet::Reader for OwnersReader<'_> {
@@ -92,40 +93,62 @@ impl sheet::Reader for OwnersReader<'_> {
             lexicon.fleet,
         );
         let (live, answer) = layout.row(row, cells)?;
-        if live.len() < fleet.min_live as usize {
-            self.too_small += 1;
+        let Some(rank) = fleet.rank(&fleet.changes(&live)) else {
+            self.unasked += 1;
             return Ok(());
-        }
+        };
         (self.rows, self.is_json) = (self.rows + 1, place.is_json);
         if let Some(audit) = &mut self.audit {
-            let names = live.iter().map(|&b| lexicon.words[b as usize - 1].as_str());
+            let names = live
+                .iter()
+                .map(|&member| lexicon.words[fleet.backend(member) as usize - 1].as_str());
             audit.row(place.number, row, names);
         }
         for (at, _, rows) in &mut self.spare {
             let cell = row.get(*at).copied().unwrap_or("");
             // A small number may be a count, and not a backend.
-            let is_owner = |backend| live.contains(&backend) || Cell::of(cell) == Cell::Text;
-            *rows += u64::from(cells.backend(cell).is_some_and(is_owner));
+            let is_owner =
+                |backend| live.contains(&fleet.member(backend, 0)) || Cell::of(cell) == Cell::Text;
+            let is_list = fleet.is_wide && cell.contains('+') && cells.is_entry(cell);
+            *rows += u64::from(is_list || cells.backend(cell).is_some_and(is_owner));
         }
-        let owner = |cell: &&str| {
+        let owner = |name: &str| {
             cells
-                .backend(cell)
-                .unwrap_or_else(|| lexicon.stranger(cell))
+                .backend(name)
+                .unwrap_or_else(|| lexicon.stranger(name))
         };
-        let answer = answer.iter().map(owner).collect_vec();
-        let ascending = live.iter().copied().sorted().collect_vec();
-        let rank = fleet.rank(&fleet.others(&ascending).collect_vec());
-        if !self.seen.put(rank as usize) {
-            self.shuffled.set(rank as usize, live != ascending);
-            self.owners.set(rank, &answer);
+        let mut owners = Vec::with_capacity(fleet.width());
+        for word in answer {
+            match fleet.is_wide {
+                true => fleet.push_owners(cells.names(word).into_iter().map(owner), &mut owners),
+                false => owners.push(owner(word)),
+            }
+        }
+        if !self.owners.known[rank as usize] {
+            self.shuffled.set(rank as usize, !live.is_sorted());
+            if let Err(error) = self.owners.set(rank, &owners, self.run) {
+                self.overflow = Some(error);
+                return Err(String::new());
+            }
         } else if self.contradiction.is_none()
-            && let Some(mut found) = self.owners.contradiction(rank, &live, &answer)
+            && let Some(mut found) = Mismatch::of(fleet, &live, &self.owners.row(rank), &owners)
         {
-            found.by_order = live != ascending || self.shuffled[rank as usize];
+            found.by_order = !live.is_sorted() || self.shuffled[rank as usize];
             self.contradiction = Some(found);
         }
         Ok(())
     }
+}
+
+/// Says which states have no answer, if any.
+pub(super) fn lack(lexicon: &Lexicon, owners: &Owners) -> Option<String> {
+    let rank = owners.known.zeroes().next()?;
+    Some(format!(
+        "{} of the {} states have no row, the first with the live backends `{}`",
+        owners.known.count_zeroes(..),
+        owners.known.len(),
+        lexicon.brief(&lexicon.fleet.state(rank as u64).members)
+    ))
 }
 
 impl OwnersReader<'_> {
@@ -137,15 +160,13 @@ impl OwnersReader<'_> {
                 "there is no row, since no line below the titles has any of ‹backends›".into(),
             );
         }
-        if let Some(rank) = self.seen.zeroes().next() {
-            let live = fleet.state(rank as u64).live;
-            let names = live.iter().map(|&backend| fleet.name(backend)).join(" ");
+        if let Some(lack) = lack(self.cells.lexicon, self.owners) {
+            let settings = match fleet.is_wide {
+                true => "the keys, the backends and ‹max_down›",
+                false => "‹slots›, ‹backends› and ‹min_live›",
+            };
             return Err(format!(
-                "{} of the {} states have no row, the first with the live backends `{:.200}`; \
-                 check ‹slots›, ‹backends› and ‹min_live›, and that each row gives its live backends",
-                self.seen.count_zeroes(..),
-                fleet.states(),
-                printable(names)
+                "{lack}; check {settings}, and that each row gives its live backends"
             ));
         }
         // One token more than the backends stands for those that are down.
@@ -180,24 +201,26 @@ fn parse(
     lexicon: &Lexicon,
     owners: &mut Owners,
     run: &Run,
-) -> Result<(Option<Contradiction>, Vec<String>)> {
+) -> Result<(Option<Mismatch>, Vec<String>)> {
     let (fleet, cells) = (lexicon.fleet, &Cells::new(lexicon)?);
     let mut reader = OwnersReader {
         cells,
         owners,
+        run,
+        overflow: None,
         layout: None,
         audit: None,
         spare: Vec::new(),
         rows: 0,
         is_json: false,
-        seen: FixedBitSet::with_capacity(fleet.states() as usize),
         shuffled: FixedBitSet::with_capacity(fleet.states() as usize),
-        too_small: 0,
+        unasked: 0,
         contradiction: None,
     };
     let is_entry = |cell: &str| {
         let is_closed = cell.starts_with(['"', '[', '(']) && cell.ends_with(['"', ']', ')']);
         cells.backend(bare(cell)).is_some()
+            || !bare(cell).contains([' ', '\t', ',', ';', '|']) && cells.is_entry(bare(cell))
             || bare(cell).parse::<u32>().is_ok()
             || is_closed && cells.count(cell) == cells.split(cell).len()
     };
@@ -206,25 +229,34 @@ fn parse(
         is_entry: &is_entry,
         is_row_key: &|key| cells.count(bare(key)) >= fleet.backends().min(2) as usize,
     };
-    let mut notes = sheet::read(input, skip_lines, &vocabulary, &mut reader, run)?;
+    let notes = sheet::read(input, skip_lines, &vocabulary, &mut reader, run);
+    let mut notes = reader.overflow.take().map_or(notes, Err)?;
     reader.finish().map_err(Error::Input)?;
-    if reader.too_small > 0 {
-        notes.push(format!(
-            "rows with fewer than {} live backends were left out: {}",
-            fleet.min_live, reader.too_small
-        ));
+    if reader.unasked > 0 {
+        let which = match fleet.is_wide || !fleet.listed_pairs().is_empty() {
+            true => "for states that are not asked about".into(),
+            false => format!(
+                "with fewer than {} live backends",
+                fleet.backends() - fleet.depth()
+            ),
+        };
+        notes.push(format!("rows {which} were left out: {}", reader.unasked));
     }
     Ok((reader.contradiction, notes))
 }
 
 /// Fills `owners` with the first row for each state, and returns the first later row that differs.
+/// `path` may also be a certificate, with its table beside it.
 pub(crate) fn read(
     path: &Path,
     skip_lines: u64,
     lexicon: &Lexicon,
     owners: &mut Owners,
     run: &Run,
-) -> Result<Option<Contradiction>> {
+) -> Result<Option<Mismatch>> {
+    if super::stored::is_certificate(path) {
+        return super::stored::read(path, lexicon, owners, run).map(|()| None);
+    }
     let parse = |input| parse(input, skip_lines, lexicon, owners, run);
     let (contradiction, notes) = text::read_file(path, ": ", run, parse)?;
     for note in notes {
@@ -248,8 +280,13 @@ pub fn fuzz_owners(input: &[u8]) -> bool {
     };
     RUN.with(|run| {
         let load = |table: &[u8], backends| {
-            let fleet = Fleet::new(slots, backends, None, 1).expect("the fleet is small");
-            let mut owners = Owners::new(&fleet, 0, run).expect("the table is small");
+            let fleet = Fleet::new(Roster {
+                slots,
+                backends,
+                ..Roster::default()
+            })
+            .expect("the fleet is small");
+            let mut owners = Owners::new(&fleet, run.budget());
             parse(table, 0, &Lexicon::new(&fleet), &mut owners, run).ok()?;
             let mut stored = Vec::new();
             super::write_csv(&fleet, &owners, &mut stored, run).expect("memory takes any write");

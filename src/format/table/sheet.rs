@@ -64,6 +64,11 @@ impl<'a> Sheet<'a> {
 
 /// A kind of table that is read a row at a time, on one thread.
 pub(crate) trait Reader {
+    /// What a row is given of a cell.
+    fn undress(cell: &str) -> &str {
+        bare(cell)
+    }
+
     /// Whether a line that comes before any row is a title or the header. `next` is the line below.
     fn is_heading(&self, line: &Line, next: Option<&Line>) -> bool;
 
@@ -75,11 +80,11 @@ pub(crate) trait Reader {
 }
 
 /// Hands `reader` the table in `input`, and returns notes on every line that was no row.
-pub(crate) fn read(
+pub(crate) fn read<R: Reader>(
     input: impl Read + Send,
     skip_lines: u64,
     vocabulary: &Vocabulary,
-    reader: &mut impl Reader,
+    reader: &mut R,
     run: &Run,
 ) -> Result<Vec<String>> {
     let (mut text, mut notes) = (Text::new(input, skip_lines, vocabulary, run)?, Vec::new());
@@ -104,7 +109,7 @@ pub(crate) fn read(
             if line.is_comment || !is_json && line.filled().next().is_none() {
                 comments.add(number);
             } else if number >= start {
-                let cells = line.cells.iter().map(|cell| bare(cell)).collect_vec();
+                let cells = line.cells.iter().map(|cell| R::undress(cell)).collect_vec();
                 let advice = match Some(number) == first_row && !is_json {
                     true => "; if this is a title, ‹skip_lines› passes over it",
                     false => "",

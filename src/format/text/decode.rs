@@ -150,7 +150,7 @@ impl<R: Read> Read for LineEnds<R> {
 }
 
 /// Bytes that are not UTF-8 are read as Latin-1, which keeps different names different.
-pub(super) fn to_string(bytes: &[u8]) -> String {
+pub(crate) fn to_string(bytes: &[u8]) -> String {
     str::from_utf8(bytes).map(String::from).unwrap_or_else(|_| {
         let mut text = String::new();
         for piece in bytes.utf8_chunks() {

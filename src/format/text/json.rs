@@ -49,8 +49,17 @@ fn cell(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
         Value::String(text) => text.clone(),
-        Value::Array(items) => items.iter().map(|item| cell(item) + ", ").collect(),
+        Value::Array(items) => items.iter().map(|item| entry(item) + ", ").collect(),
         other => other.to_string(),
+    }
+}
+
+/// A list in a list is the owners of one key.
+fn entry(value: &Value) -> String {
+    match value {
+        Value::Array(owners) if owners.is_empty() => "-".into(),
+        Value::Array(owners) => owners.iter().map(cell).join("+"),
+        other => cell(other),
     }
 }
 

@@ -10,7 +10,7 @@ use std::io::{Cursor, Read};
 use std::path::Path;
 
 pub(crate) use cell::{Cell, bare, is_null, quoted, words};
-pub(crate) use decode::{Input, decode, unreadable};
+pub(crate) use decode::{Input, decode, to_string, unreadable};
 pub(crate) use json::{Json, is_json};
 pub(crate) use lines::{Chunk, Line};
 

@@ -42,20 +42,27 @@ impl<'a> Answers<'a> {
     pub fn position(&self) -> String {
         match (self.count, self.questions.count()) {
             (count, asked) if count == asked => format!("after answering all {asked} states"),
-            (_, 1) => format!("on the state {}", self.awaited()),
+            _ if self.questions.protocol.walk() > 1 => format!("in {}", self.awaited()),
+            (_, 1) => format!("on {}", self.awaited()),
             (count, asked) => format!(
-                "after {count} of {asked} answers, with none yet for the state {}",
+                "after {count} of {asked} answers, with none yet for {}",
                 self.awaited()
             ),
         }
     }
 
+    /// The first state without an answer, or the walk that it is part of.
     fn awaited(&self) -> String {
-        let mut line = Vec::new();
-        let state = self.questions.state(self.next());
-        self.questions.protocol.write(&state, &mut line);
-        let words: Vec<_> = line.split(|&byte| byte == b' ').collect();
-        brief(&[b"[", &words.join(&b", "[..])[..], b"]"].concat())
+        let mut states = Vec::new();
+        let numbers = self.questions.whole_walks(self.next()..self.next() + 1);
+        self.questions.only(numbers).each(&mut |state| {
+            let mut line = Vec::new();
+            self.questions.protocol.write(state, &mut line);
+            let words: Vec<_> = line.trim_ascii().split(|&byte| byte == b' ').collect();
+            states.push(brief(&[b"[", &words.join(&b", "[..])[..], b"]"].concat()));
+        });
+        let noun = if states.len() > 1 { "walk" } else { "state" };
+        format!("the {noun} {}", states.join(", then "))
     }
 
     /// The entries of the lines that `output` completes. Empty output is the end.
@@ -103,7 +110,7 @@ impl<'a> Answers<'a> {
             return format!("wrote too many lines: {line:?} came {}", self.position());
         }
         format!(
-            "wrote {line:?} as line {}, for the state {}: {fault}",
+            "wrote {line:?} as line {}, for {}: {fault}",
             self.count + 1,
             self.awaited()
         )

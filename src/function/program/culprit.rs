@@ -20,11 +20,24 @@ const LEAST_PATIENCE: Duration = Duration::from_secs(2);
 impl Program {
     /// The error for a conversation that broke, with the state at fault if there is one.
     pub(super) fn blame(&self, broken: Broken, questions: &Questions, run: &Run) -> Error {
-        let Some(suspects) = broken.suspects.clone().filter(|_| questions.count() > 1) else {
-            return broken.into_error("");
+        let walk = questions.protocol.walk();
+        let guilty = |broken: Broken| {
+            if walk == 1 || broken.suspects.is_none() {
+                return broken.into_error("");
+            }
+            let numbers = questions.whole_walks(broken.unanswered..broken.unanswered + 1);
+            let states = numbers.map(|number| questions.state(number));
+            let command = super::command_line(&self.command, questions.protocol, states);
+            broken.into_error(&format!("\nTo ask for just that walk:\n    {command}"))
+        };
+        let suspects_of = |broken: &Broken| Some(questions.whole_walks(broken.suspects.clone()?));
+        let Some(suspects) = suspects_of(&broken).filter(|_| questions.count() > walk) else {
+            return guilty(broken);
         };
         let retry = |numbers: Range<u64>, timeout: Duration| {
-            let (some, halted) = (questions.only(numbers), || run.stopped());
+            let (some, halted) = (questions.only(questions.whole_walks(numbers)), || {
+                run.stopped()
+            });
             Conversation::hold(&self.command, &some, timeout, &halted, &|_, _| Ok(())).err()
         };
         if broken.hung {
@@ -34,7 +47,7 @@ impl Program {
         // Where the first unanswered state fails alone, the message has named it already.
         let (begun, first) = (Instant::now(), broken.unanswered);
         if retry(first..first + 1, self.timeout).is_some() && !run.stopped() {
-            return broken.into_error("");
+            return guilty(broken);
         }
         let (parts, patience) = match broken.hung {
             true => (PARTS_OF_A_HANG, LEAST_PATIENCE.max(20 * begun.elapsed())),
@@ -42,17 +55,17 @@ impl Program {
         };
         let narrow = |suspects: &Range<u64>| {
             let suspects = questions.only(suspects.clone());
-            let parts = suspects.split(parts.min(suspects.count()));
+            let parts = suspects.split(parts.min(suspects.count() / walk));
             let fails = |part: Questions| retry(part.numbers, patience.min(self.timeout));
-            parts.into_iter().find_map(fails)?.suspects
+            suspects_of(&*parts.into_iter().find_map(fails)?)
         };
         let lone = std::iter::successors(Some(suspects), narrow)
-            .find(|suspects| suspects.end - suspects.start == 1);
+            .find(|suspects| suspects.end - suspects.start == walk);
         match lone.and_then(|lone| retry(lone, self.timeout)) {
             _ if run.stopped() => broken.into_error(
                 "; the run was stopped before the state at fault was found, which may be a later one",
             ),
-            Some(alone) => alone.into_error(""),
+            Some(alone) => guilty(*alone),
             None => broken.into_error(
                 "; that state is answered when it is asked alone, and no other was found to fail alone",
             ),

@@ -15,6 +15,7 @@ use conversation::{Broken, Conversation};
 
 use super::ask::{Accept, Ask, workers};
 use super::protocol::{Protocol, Questions};
+use crate::error::shell_word;
 use crate::run::Run;
 use crate::{Error, Result};
 
@@ -34,6 +35,27 @@ pub struct Program {
     pub timeout: Duration,
     /// How many fresh processes are asked again for answers that it has given.
     pub rechecks: u32,
+}
+
+/// A shell command that puts just these `states` to `command`, in one process.
+pub(crate) fn command_line(
+    command: &str,
+    protocol: &dyn Protocol,
+    states: impl IntoIterator<Item = Vec<u32>>,
+) -> String {
+    let mut line = r"printf '%s\n'".to_owned();
+    for state in states {
+        let mut text = Vec::new();
+        protocol.write(&state, &mut text);
+        for question in String::from_utf8_lossy(&text).split('\n') {
+            line += &format!(" {}", shell_word(question));
+        }
+    }
+    line += " |";
+    for (name, value) in protocol.lasting_environment() {
+        line += &format!(" {name}={}", shell_word(&value));
+    }
+    format!("{line} sh -c {}", shell_word(command))
 }
 
 impl Ask for Program {
@@ -85,6 +107,10 @@ impl Ask for Program {
 
     fn at_once(&self) -> u64 {
         MAX_CHILDREN
+    }
+
+    fn command(&self) -> Option<&str> {
+        Some(&self.command)
     }
 
     fn rechecks(&self) -> u32 {

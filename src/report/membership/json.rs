@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use crate::certificate::membership::Certified;
-use crate::membership::{Loss, Question};
-use crate::problem::backends::Fleet;
+use crate::membership::{Coverage, Loss, MembershipReport, Question};
+use crate::problem::fleet::Fleet;
 
 /// The slots that a loss moves, by their old and their new owner.
 pub(super) fn moves(loss: &Loss) -> BTreeMap<(u32, u32), Vec<u32>> {
@@ -36,9 +36,8 @@ fn name(witness: &mut Value, fleet: &Fleet) {
     }
 }
 
-/// The certificate's fields in the user's own names, with the moves and loads of the witnesses.
-pub(super) fn result(question: &Question, signed: &Certified) -> Value {
-    let (fleet, report) = (&question.fleet, &signed.report);
+fn slots(report: &MembershipReport) -> Value {
+    let fleet = &report.found.fleet;
     let mut json = json!(report);
     for (key, loss) in [
         ("moved_witness", &report.moved_witness),
@@ -61,6 +60,18 @@ pub(super) fn result(question: &Question, signed: &Certified) -> Value {
         .flat_map(|all| all.values_mut())
     {
         name(witness, fleet);
+    }
+    json
+}
+
+/// The certificate's fields in the user's own names, with the moves and loads of the witnesses.
+pub(super) fn result(question: &Question, signed: &Certified) -> Value {
+    let mut json = match question.fleet.is_wide {
+        true => super::fleet_json::result(question, signed),
+        false => slots(&signed.report),
+    };
+    if signed.report.found.coverage != Coverage::Whole {
+        json["coverage"] = json!(signed.report.found.coverage);
     }
     json["function"] = match &signed.certificate {
         Some((_, function)) => json!(function),

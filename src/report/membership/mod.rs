@@ -1,6 +1,9 @@
 //! The report of `membership`.
 
+mod fleet;
+mod fleet_json;
 mod json;
+mod rerun;
 mod text;
 
 use std::fmt::{self, Write};
@@ -33,8 +36,7 @@ impl Reported for Balanced<'_> {
         let Self { question, signed } = self;
         text::describe(
             text,
-            &question.fleet,
-            question.source.algo(),
+            Some(question),
             signed.sampled.as_ref(),
             &signed.report,
         )?;
@@ -45,17 +47,25 @@ impl Reported for Balanced<'_> {
     }
 
     fn remarks(&self) -> Vec<Remark> {
-        let untested = "there is one state and no pairs, so no loss of a backend was tested";
-        Vec::from_iter((self.signed.report.pairs == 0).then(|| Remark::Warning(untested.into())))
+        let fleet = &self.question.fleet;
+        let warnings = [
+            (
+                fleet.pairs() == 0,
+                "there is one state and no pairs, so no loss of a backend was tested",
+            ),
+            (
+                fleet.lose_zones && fleet.lost_zones().is_empty(),
+                "--lose-zones has no effect: too few backends would stay live without any one zone",
+            ),
+        ];
+        let due = warnings.into_iter().filter(|(is_due, _)| *is_due);
+        due.map(|(_, text)| Remark::Warning(text.into())).collect()
     }
 }
 
 /// What `wta-verify membership --table FILE --no-certificate` prints.
 impl fmt::Display for MembershipReport {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let fleet = self.fleet().or(Err(fmt::Error))?;
-        out.write_str(&style::plain(|text| {
-            text::describe(text, &fleet, None, None, self)
-        }))
+        out.write_str(&style::plain(|text| text::describe(text, None, None, self)))
     }
 }

@@ -5,21 +5,21 @@ use std::fmt::{self, Write};
 
 use itertools::Itertools;
 
+use super::fleet;
 use super::json::moves;
 use crate::error::printable;
-use crate::function::owners::Contradiction;
-use crate::function::{Algo, Sampled};
-use crate::membership::{Load, Loss, MembershipReport, Orphan};
-use crate::problem::backends::Fleet;
+use crate::function::Sampled;
+use crate::membership::{Contradiction, Coverage, Load, Loss, MembershipReport, Orphan, Question};
+use crate::problem::fleet::Fleet;
 use crate::report::show::{counted, grouped};
 use crate::report::style::{BOLD, headline};
 
 const COLUMNS: usize = 80;
 /// The most rows in a list of moves or of loads.
-const MOST_ROWS: usize = 6;
+pub(super) const MOST_ROWS: usize = 6;
 
 /// `start`, and then as many of `items` as fit on its line.
-fn line(
+pub(super) fn line(
     text: &mut String,
     start: &str,
     items: impl ExactSizeIterator<Item = String>,
@@ -67,7 +67,12 @@ impl Page<'_> {
 
     /// A state, by the backends that are down if that is much the shorter list.
     fn live(&mut self, live: &[u32]) -> fmt::Result {
-        let down = self.fleet.others(live).collect_vec();
+        let down = self
+            .fleet
+            .changes(live)
+            .iter()
+            .map(|change| change.backend)
+            .collect_vec();
         match (live.len(), down.len()) {
             (9.., 0) => writeln!(self.text, "  live: all {}", live.len()),
             (up @ 9.., few) if few < up => self.backends("  live: all but ", &down),
@@ -157,7 +162,7 @@ impl Page<'_> {
         if imbalance == 0 {
             return writeln!(self.text, "every load is its share, rounded up or down");
         }
-        let weight = |backend: u32| f64::from(self.fleet.weights[backend as usize - 1]);
+        let weight = |backend: u32| self.fleet.weight(backend).to_f64();
         let total: f64 = uneven.live.iter().map(|&backend| weight(backend)).sum();
         let row = |&backend: &u32| {
             let share = f64::from(self.fleet.slots) * weight(backend) / total;
@@ -234,62 +239,91 @@ fn by_live(text: &mut String, report: &MembershipReport) -> fmt::Result {
 
 /// What follows the verdict on the first line.
 fn finding(report: &MembershipReport) -> String {
-    let over = |(name, figure, bound)| format!("{name} {figure} is over --max-{name} {bound}");
-    let over = report.over_bounds().map(over).join(",\n  and ");
-    match (&report.not_memoryless, report.failing_states) {
-        (Some(found), _) if found.by_order => {
+    let (found, bounds) = (&report.found, report.found.bounds);
+    let over = |(name, figure, bound): &(&str, String, String)| {
+        format!("{name} {figure} is over --max-{name} {bound}")
+    };
+    let (over, failing) = (
+        found.over.iter().map(over).join(",\n  and "),
+        counted(report.failing_states, "state"),
+    );
+    match (&found.varied, &found.walk, &found.failure) {
+        (Some(found), ..) if found.by_order => {
             "the answer depends on the order of the backends".into()
         }
-        (Some(_), _) => "not memoryless: the answer for one state varies".into(),
-        (None, failing @ 1..) => format!("an owner is not live in {}", counted(failing, "state")),
-        (None, 0) if !over.is_empty() => over,
-        (None, 0) => {
-            let figure = |name, figure, bound: Option<u32>| match bound {
-                Some(bound) => format!("{name} {figure} (limit {bound})"),
-                None => format!("{name} {figure}"),
-            };
+        (Some(_), ..) => "not memoryless: the answer for one state varies".into(),
+        (_, Some(_), _) => "the answer depends on the changes that came before".into(),
+        (.., Some((.., rule))) if found.fleet.is_wide => {
             format!(
-                "every owner is live; {}, {}",
-                figure("excess", report.excess, report.max_excess),
-                figure("imbalance", report.imbalance, report.max_imbalance)
+                "{}; the owners are wrong in {failing}",
+                fleet::broken(*rule)
             )
+        }
+        (.., Some(_)) => format!("an owner is not live in {failing}"),
+        _ if !over.is_empty() => over,
+        _ => {
+            fn figure<T: fmt::Display>(name: &str, figure: T, bound: Option<T>) -> String {
+                match bound {
+                    Some(bound) => format!("{name} {figure} (limit {bound})"),
+                    None => format!("{name} {figure}"),
+                }
+            }
+            let figures = [
+                Some(figure("excess", report.excess, bounds.excess)),
+                (found.fleet.has_shares())
+                    .then(|| figure("imbalance", report.imbalance, bounds.imbalance)),
+                (found.fleet.is_wide).then(|| figure("skew", found.skew(), bounds.skew)),
+                (report.differing()).map(|keys| figure("differing", keys, bounds.differing)),
+            ];
+            let opening = match found.coverage {
+                Coverage::Whole if found.fleet.is_wide => "every key has its owners",
+                Coverage::Whole => "every owner is live",
+                _ => "no violation in the part that was checked",
+            };
+            format!("{opening}; {}", figures.iter().flatten().join(", "))
         }
     }
 }
 
+/// Without the `question`, the function is not named, and no command asks it again.
 pub(super) fn describe(
     text: &mut String,
-    fleet: &Fleet,
-    algo: Option<&Algo>,
+    question: Option<&Question>,
     sampled: Option<&Sampled>,
     report: &MembershipReport,
 ) -> fmt::Result {
+    let (fleet, coverage) = (&*report.found.fleet, report.found.coverage);
     writeln!(text, "{} {}", headline(report.verdict), finding(report))?;
-    if let Some(algo) = algo {
+    if let Some(algo) = question.and_then(|question| question.source.algo()) {
         writeln!(text, "  {algo}, given exact quotas")?;
     }
     writeln!(text, "  {fleet}")?;
-    let (states, pairs) = (
+    let checked = format!(
+        "{} and {}",
         counted(report.states, "state"),
-        counted(report.pairs, "pair"),
+        counted(report.pairs, "pair")
     );
-    writeln!(text, "  all {states} and {pairs} checked")?;
+    let why = match coverage {
+        Coverage::Whole => None,
+        Coverage::Sampled => Some("--sample chose them"),
+        Coverage::FailFast => Some("--fail-fast ended the run"),
+        Coverage::Stopped => Some("the run was stopped"),
+        Coverage::Memory => Some("no more fit"),
+    };
+    match why {
+        None => writeln!(text, "  all {checked} checked")?,
+        Some(why) => writeln!(text, "  {checked} checked, and {why}: no certificate")?,
+    }
+    if let Some(sampled) = sampled {
+        writeln!(text, "  {}", sampled.remark)?;
+    }
+    if fleet.is_wide {
+        return fleet::describe(text, question, report);
+    }
     let mut page = Page { text, fleet };
-    match (&report.not_memoryless, sampled) {
-        (Some(found), _) => {
-            page.contradiction(found)?;
-            if found.by_order {
-                let advice =
-                    "sort the backends, or give --ordered if their order is always the same";
-                writeln!(page.text, "  {advice}")?;
-            }
-            writeln!(
-                page.text,
-                "  the figures below are those of the first answers"
-            )?;
-        }
-        (None, Some(sampled)) => writeln!(page.text, "  {}", sampled.remark)?,
-        (None, None) => {}
+    if let Some(found) = &report.not_memoryless {
+        page.contradiction(found)?;
+        after_contradiction(page.text, found.by_order)?;
     }
     if let Some(orphan) = &report.failure {
         page.failure(orphan, report.failing_states)?;
@@ -301,5 +335,15 @@ pub(super) fn describe(
     if let Some(loss) = &report.moved_witness {
         page.moved(report.moved, loss)?;
     }
-    by_live(text, report)
+    why.map_or_else(|| by_live(text, report), |_| Ok(()))
+}
+
+pub(super) fn after_contradiction(text: &mut String, by_order: bool) -> fmt::Result {
+    if by_order {
+        writeln!(
+            text,
+            "  sort the backends, or give --ordered if their order is always the same"
+        )?;
+    }
+    writeln!(text, "  the figures below are those of the first answers")
 }
