@@ -4,10 +4,10 @@ use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
 use super::{Destination, Signer};
-use crate::Result;
 use crate::format::{Source, atomic};
-use crate::function::Whole;
+use crate::function::{Table, Whole};
 use crate::run::Run;
+use crate::{Error, Result};
 
 /// What to do about a certificate.
 pub struct Signing {
@@ -60,7 +60,12 @@ impl Signing {
         self.probe(source.file())?;
         if let Source::Outside(_, problem) = source {
             problem.counts()?;
-            self.admit(super::Planned::Table(*problem))?;
+            // Both limits are told at once, since lifting one would only lead to the other.
+            let fits = run.require(Table::bytes_for(*problem), "that table");
+            match (self.admit(super::Planned::Table(*problem)), fits) {
+                (Err(limit), Err(memory)) => Err(Error::Limit(format!("{limit}, but {memory}"))),
+                (admitted, _) => admitted,
+            }?;
             self.unlock()?;
         }
         source.load(run)

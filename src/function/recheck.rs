@@ -97,10 +97,11 @@ impl Answered<'_> {
             .collect_vec();
         // Where answers are so long that a pass has only a few, the shown states take turns.
         let room = match pass {
-            0 => usize::MAX,
-            _ => most.max(least) as usize,
+            0 => (size as usize).max(self.shown.len() + 1),
+            _ => size.max(least) as usize,
         };
         let taken = self.shown.len().min(room - numbers.len().min(1));
+        shuffle(&mut numbers, !pass);
         numbers.truncate(room - taken);
         let turns = self.shown.iter().cycle().skip(pass as usize * taken);
         numbers.extend(turns.take(taken));

@@ -74,15 +74,13 @@ fn each_state_is_asked_once_over_several_children_and_then_a_sample() {
         .collect();
     logs.sort_by_key(String::len);
     let (again, first) = logs.split_at(logs.len() - 3);
-    // A sample, and the two states of the witness unless they are in it.
-    let asked_again = |sample: usize| {
-        let fits = |log: &&String| (sample..=sample + 2).contains(&log.lines().count());
-        again.iter().filter(fits).count()
+    let asked_again = |count| {
+        again
+            .iter()
+            .filter(|log| log.lines().count() == count)
+            .count()
     };
-    assert_eq!(
-        (asked_again(256), asked_again(32), again.len()),
-        (1, 13, 14)
-    );
+    assert_eq!((asked_again(256), asked_again(32)), (1, 13));
     let mut states: Vec<_> = first.iter().flat_map(|log| log.lines()).collect();
     assert_eq!(states.len(), 5005);
     states.sort_unstable();
