@@ -26,6 +26,10 @@ pub use crate::format::table::fuzz_table;
 pub use crate::function::AlgoName;
 pub use crate::membership::{Checks, Question};
 pub use crate::problem::fleet::{Backends, Fleet, Roster};
+pub use crate::function::ask::{Accept, Ask};
+pub use crate::function::program::Program;
+pub use crate::function::protocol::{Protocol, Questions};
+pub use crate::function::recheck::RECHECKS;
 pub use crate::report::{
     Assignment, Balanced, Bounded, Claimed, Compared, CutShort, Formula, Remark, Reported,
 };
@@ -41,8 +45,12 @@ use crate::{Result, certificate, format};
 pub type Algo = crate::function::Algo;
 /// How to read a table.
 pub type Hints = format::table::Hints;
+/// The instructions that a sweep runs on.
+pub type Kernel = crate::run::Kernel;
 /// How `balls-to-bins` gets its rounds.
 pub type Plan = crate::function::Plan;
+/// One of N equal shares of a job.
+pub type Shard = crate::job::Shard;
 /// A secret key.
 pub type Signer = certificate::Signer;
 /// Where a certificate goes, and who signs it.

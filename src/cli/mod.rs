@@ -23,9 +23,12 @@ mod search;
 mod shared;
 mod verify;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+
+pub use flags::resources::{allotted_threads, size};
+pub use flags::signing::{PASSWORD, own_key};
 
 use crate::commands::CutShort;
 use crate::{Result, Verdict};
@@ -129,12 +132,17 @@ fn command() -> clap::Command {
 }
 
 /// Runs the program.
-pub fn main() -> ExitCode {
+pub fn main() -> std::process::ExitCode {
+    run(std::env::args_os().collect()).into()
+}
+
+/// Runs the program with these words, of which the first is its name, and returns the exit status.
+pub fn run(words: Vec<OsString>) -> u8 {
     if let Err(cause) = crate::system::survive_limits(BAD_INPUT) {
         output::warn(format_args!("cannot watch for signals: {cause}"));
     }
     let program = command();
-    let words = shared::command_first(&program, std::env::args_os().collect());
+    let words = shared::command_first(&program, words);
     let matches = words
         .and_then(|words| program.try_get_matches_from(words))
         .unwrap_or_else(|error| hints::improve(error).exit());
@@ -144,10 +152,10 @@ pub fn main() -> ExitCode {
         let given = matches.subcommand().map_or(&matches, |(_, given)| given);
         output::cut_short(given, &CutShort::of(error)?).map(status)
     });
-    ExitCode::from(status.unwrap_or_else(|error| {
+    status.unwrap_or_else(|error| {
         output::error(&error);
         BAD_INPUT
-    }))
+    })
 }
 
 #[cfg(test)]
