@@ -6,7 +6,8 @@ Run it with a Python that has the package from `pip install .`. The target is fo
 import sys
 import time
 from collections.abc import Callable
-from itertools import combinations, combinations_with_replacement
+from functools import partial
+from itertools import combinations, combinations_with_replacement, count
 from math import comb
 from zlib import crc32
 
@@ -14,8 +15,7 @@ import wta_verify as wta
 from harness import agree, target
 
 LOOP_SECONDS = float(sys.argv[1]) if len(sys.argv) > 1 else 11.0
-W = 8
-KEYS = [f"shard-{number}".encode() for number in range(271)]
+NODES = [f"node-{number}" for number in range(13)]
 
 
 def by_key(tasks: list[int]) -> list[int]:
@@ -32,65 +32,65 @@ def in_turn(tasks: list[int]) -> list[int]:
     return taken
 
 
-def rendezvous(live: dict[str, int]) -> list[list[str]]:
-    salts = {crc32(node.encode()): node for node in live}
-    return [[salts[salt] for salt in sorted(salts, key=lambda salt: crc32(key, salt))[:3]] for key in KEYS]
+def rendezvous(keys: int) -> Callable[[dict[str, int]], list[list[str]]]:
+    words = [f"shard-{number}".encode() for number in range(keys)]
+
+    def place(live: dict[str, int]) -> list[list[str]]:
+        nodes = {crc32(node.encode()): node for node in live}
+        return [[nodes[salt] for salt in sorted(nodes, key=partial(crc32, word))[:3]] for word in words]
+
+    return place
 
 
-def task_loop(function: Callable[[list[int]], object], t: int) -> int:
-    for state in combinations_with_replacement(range(1, t + 1), W):
-        function(list(state))
-    return comb(t + W - 1, W)
-
-
-def nodes(count: int) -> list[str]:
-    return [f"node-{number}" for number in range(count)]
-
-
-def fleet_loop(count: int) -> int:
-    for live in range(1, count + 1):
-        for state in combinations(nodes(count), live):
-            rendezvous(dict.fromkeys(state, 1))
-    return (1 << count) - 1
+def fleet_loop(keys: int) -> int:
+    place = rendezvous(keys)
+    for live in range(1, len(NODES) + 1):
+        for state in combinations(NODES, live):
+            place(dict.fromkeys(state, 1))
+    return (1 << len(NODES)) - 1
 
 
 def race(
-    name: str, small: int, states: Callable[[int], int], loop: Callable[[int], int], ours: Callable[[int], wta.Report]
+    name: str, small: int, work: Callable[[int], int], loop: Callable[[int], int], ours: Callable[[int], wta.Report]
 ) -> None:
-    """At the least size whose loop should take `LOOP_SECONDS`, going by the size `small`."""
+    """At the least size whose loop should take `LOOP_SECONDS`, going by the `work` of the size `small`."""
     start = time.perf_counter()
-    each = 1 / loop(small) * (time.perf_counter() - start)
-    size = next(size for size in range(small, 99) if states(size) * each >= LOOP_SECONDS)
+    loop(small)
+    each = (time.perf_counter() - start) / work(small)
+    size = next(size for size in count(small) if work(size) * each >= LOOP_SECONDS)
     start = time.perf_counter()
-    count = loop(size)
+    states = loop(size)
     middle = time.perf_counter()
     report = ours(size)
     plain, whole = middle - start, time.perf_counter() - middle
-    agree(name, (report.verdict, report.states, "fresh interpreters" in str(report)), ("holds", count, True))
+    agree(name, (report.verdict, report.states, "fresh interpreters" in str(report)), ("holds", states, True))
     verdict = target(whole <= 1.2 * plain) if plain >= 10 else "under 10 s"
-    print(f"{name:22}{count:12,}{plain / count * 1e6:10.2f}{plain:8.2f}{whole:8.2f}{whole / plain:7.2f}  {verdict}")
+    print(f"{name:24}{states:12,}{plain / states * 1e6:10.2f}{plain:8.2f}{whole:8.2f}{whole / plain:7.2f}  {verdict}")
 
 
-def race_tasks(function: Callable[[list[int]], list[int]], small: int) -> None:
-    race(
-        f"verify, {function.__name__}",
-        small,
-        lambda t: comb(t + W - 1, W),
-        lambda t: task_loop(function, t),
-        lambda t: wta.verify(function, w=W, t=t, quiet=True),
-    )
+def race_tasks(function: Callable[[list[int]], list[int]], w: int, small: int) -> None:
+    def states(t: int) -> int:
+        return comb(t + w - 1, w)
+
+    def loop(t: int) -> int:
+        for state in combinations_with_replacement(range(1, t + 1), w):
+            function(list(state))
+        return states(t)
+
+    name = f"verify {function.__name__}, w = {w}"
+    race(name, small, states, loop, lambda t: wta.verify(function, w=w, t=t, quiet=True))
 
 
 def main() -> None:
-    print(f"{'with the rechecks':22}{'states':>12}{'us each':>10}{'loop s':>8}{'ours s':>8}{'ratio':>7}")
-    race_tasks(by_key, 12)
-    race_tasks(in_turn, 9)
+    print(f"{'with the rechecks':24}{'states':>12}{'us each':>10}{'loop s':>8}{'ours s':>8}{'ratio':>7}")
+    race_tasks(by_key, 8, 14)
+    race_tasks(in_turn, 6, 13)
     race(
         "membership, 3 replicas",
-        9,
-        lambda count: 1 << count,
+        60,
+        lambda keys: keys + 1,
         fleet_loop,
-        lambda count: wta.membership(rendezvous, backends=nodes(count), keys=KEYS, replicas=3, quiet=True),
+        lambda keys: wta.membership(rendezvous(keys), backends=NODES, keys=range(keys), replicas=3, quiet=True),
     )
 
 

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use pyo3::prelude::*;
 use wta_verify::commands::{
-    self, AlgoName, Backends, Checks, Evidence, Fleet, Pass, Question, Request, Roster, Subject,
-    Survey, Tasks,
+    self, AlgoName, Backends, Checks, Evidence, Fleet, Pass, Question, Request, Roster, Source,
+    Subject, Survey, Tasks,
 };
 
 use crate::function::{Functions, assigner, spare_seed};
@@ -81,12 +81,23 @@ fn membership(settings: &Settings, session: &Session) -> PyResult<Work> {
         sample: settings.positive("sample")?,
         seed: seed.unwrap_or(0),
     };
+    settings.unused(
+        &["state_columns"],
+        "does not apply here: a row starts with its live backends",
+    )?;
     let mut functions = Functions::new(settings, session);
     let source = functions.main(checks.seed, Some(&fleet))?;
     let against = functions.outside(["against", "against_table", "against_exec"], Some(&fleet))?;
     functions.finish()?;
     if seed.is_some() && checks.sample.is_none() {
         spare_seed(session, &source)?;
+    }
+    let mut sources = [&source].into_iter().chain(&against);
+    if checks.ordered && !sources.any(|source| matches!(source, Source::Outside(..))) {
+        session.home.say(
+            "warning",
+            "‹ordered› has no effect on a table or a construction",
+        );
     }
     let signing = settings.signing()?;
     Ok(Box::new(move |run| {

@@ -54,6 +54,10 @@ impl Protocol for Wire<'_> {
         vec![("PYTHONHASHSEED", self.seed.to_string())]
     }
 
+    fn walk(&self) -> u64 {
+        self.inner.walk()
+    }
+
     fn each(&self, ranks: Range<u64>, visit: &mut dyn FnMut(&[u32])) {
         self.inner.each(ranks, visit);
     }

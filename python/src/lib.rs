@@ -33,6 +33,9 @@ mod _native {
     #[pyfunction]
     fn call(command: &str, settings: &Bound<PyDict>, watcher: &Bound<PyAny>) -> PyResult<Outcome> {
         let settings = Settings::new(command, settings)?;
+        if ["assign", "membership"].contains(&command) {
+            settings.unused(&["kernel"], "applies only where pairs are swept")?;
+        }
         let session = Session::new(&settings)?;
         let work = crate::commands::prepare(command, &settings, &session)?;
         settings.finish()?;

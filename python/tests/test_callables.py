@@ -128,8 +128,12 @@ def test_a_salted_hash_is_caught_only_by_fresh_interpreters(function):
 
 def test_a_function_in_main_is_sent_and_our_own_seed_is_not_used(script):
     source = """
+import functools
+@functools.cache
+def salt(task):
+    return task and hash(str(salt(task - 1)))
 def salted(tasks):
-    return sorted(tasks, key=lambda task: hash(str(task)))
+    return sorted(tasks, key=salt)
 def plain(tasks):
     return tasks[::-1]
 print([wta.verify(f, w=3, t=9, exec_rechecks=1).verdict for f in (salted, plain)])

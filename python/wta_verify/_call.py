@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from typing import Any
 
 from . import _native
-from ._parcel import LOADING, Callee, pack
+from ._parcel import LOADING, UNSEEN, Callee, pack
 from ._report import Report
 from ._watcher import Watcher
 
@@ -44,7 +44,14 @@ def call(command: str, options: Mapping[str, Any], **settings: Any) -> Report:
         for kind, text in outcome["remarks"]:
             watcher.say(kind, text)
         report = Report(outcome["verdict"], outcome["json"], outcome["text"], watcher.said, outcome["svg"])
-    if getattr(report, "not_memoryless", None) and any(settings[name].kept_here is None for name in callees):
+    varied = getattr(report, "not_memoryless", None)
+    if (
+        varied
+        and not varied.get("by_order")
+        and fresh
+        and callees
+        and not any(UNSEEN in text for _, text in watcher.said)
+    ):
         advice = (
             "the second answer came from a fresh interpreter with another hash seed, which imported the function's "
             "modules again. Look for hash(), the order of a set, and values that were random or patched in this "

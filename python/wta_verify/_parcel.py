@@ -1,6 +1,7 @@
 """Packs a callable for fresh interpreters, which `_child.py` runs."""
 
 import fcntl
+import functools
 import io
 import os
 import pickle
@@ -8,14 +9,15 @@ import shlex
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from types import BuiltinFunctionType, FunctionType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ._native import Caller
 from ._watcher import Watcher
 
 # Set while a fresh interpreter loads the function.
 LOADING = "WTA_VERIFY_LOADING"
+# The start of the warning that a function stays in this process.
+UNSEEN = "a salted hash() would go unseen"
 # The shell's redirections use the descriptors below this.
 _LEAST_DESCRIPTOR = 10
 
@@ -38,6 +40,10 @@ class Parcel(NamedTuple):
     caveat: str = ""
 
 
+def _cached(function: Callable[..., object], parameters: dict[str, Any]) -> object:
+    return functools.lru_cache(**parameters)(function)
+
+
 def _dump(callee: Callee) -> tuple[bytes, str | bytes | None]:
     """The pickle, and some text in it whose hash() is in it too."""
     import cloudpickle  # type: ignore[import-untyped, unused-ignore]
@@ -52,6 +58,12 @@ def _dump(callee: Callee) -> tuple[bytes, str | bytes | None]:
             elif type(value) is int and abs(value) >> 32:
                 numbers.add(value)
 
+        def reducer_override(self, value: Any) -> object:
+            # A cached function would go by its name, which a script or a notebook does not have there.
+            if isinstance(value, functools._lru_cache_wrapper) and not _goes_by_name(value):
+                return _cached, (value.__wrapped__, value.cache_parameters())
+            return super().reducer_override(value)
+
     packed = io.BytesIO()
     Pickler(packed).dump(tuple(callee))
     hashes = ((text, hash(text)) for text in texts if numbers)
@@ -61,9 +73,10 @@ def _dump(callee: Callee) -> tuple[bytes, str | bytes | None]:
 
 def _goes_by_name(function: object) -> bool:
     """Whether a fresh interpreter imports the function, and so computes all its data again."""
-    if not isinstance(function, FunctionType | BuiltinFunctionType) or function.__module__ == "__main__":
+    module, name = (getattr(function, part, None) for part in ("__module__", "__name__"))
+    if not (isinstance(module, str) and isinstance(name, str)) or module == "__main__":
         return False
-    return getattr(sys.modules.get(function.__module__), function.__name__, None) is function
+    return getattr(sys.modules.get(module), name, None) is function
 
 
 def _command(payload: bytes, stack: ExitStack) -> str:
@@ -105,7 +118,7 @@ def pack(callee: Callee, fresh: bool, watcher: Watcher) -> Iterator[Parcel]:
             except Exception as error:  # noqa: BLE001  # An object's own __reduce__ may raise anything.
                 cause = " ".join(f"{type(error).__name__}: {error}".split())
                 why = f"the function cannot be sent to a fresh interpreter ({cause!r:.200})"
-                watcher.say("warning", f"a salted hash() would go unseen, since {why}")
+                watcher.say("warning", f"{UNSEEN}, since {why}")
                 parcel = parcel._replace(kept_here=why)
             else:
                 caveat = "" if _goes_by_name(callee.function) else "; what it captured was copied, not computed again"
