@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use pyo3::prelude::*;
 use wta_verify::commands::{
-    self, AlgoName, Backends, Checks, Evidence, Fleet, Pass, Question, Request, Roster, Source,
-    Subject, Survey, Tasks,
+    self, AlgoName, Backends, Checks, DryRun, Evidence, Fleet, Pass, Question, Request, Roster,
+    Source, Subject, Survey, Tasks,
 };
 
 use crate::function::{Functions, assigner, spare_seed};
@@ -29,12 +29,16 @@ fn verify(settings: &Settings, session: &Session) -> PyResult<Work> {
     let (source, signing) = (assigner(settings, session)?, settings.signing()?);
     let cuts = settings.cuts(&|text| session.home.say("warning", text))?;
     let (max_cost, fail_fast) = (settings.get("max_cost")?, settings.flag("fail_fast")?);
+    let is_dry = settings.flag("dry_run")?;
     Ok(Box::new(move |run| {
         let pass = Pass {
             source,
             signing: signing(),
             cuts,
         };
+        if is_dry {
+            return Outcome::dry(DryRun::of_pass(commands::estimate_sweep(&pass, run)?));
+        }
         Outcome::of(&commands::verify(&pass, max_cost, fail_fast, run)?)
     }))
 }
@@ -92,16 +96,19 @@ fn membership(settings: &Settings, session: &Session) -> PyResult<Work> {
     if seed.is_some() && checks.sample.is_none() {
         spare_seed(session, &source)?;
     }
-    let mut sources = [&source].into_iter().chain(&against);
-    if checks.ordered && !sources.any(|source| matches!(source, Source::Outside(..))) {
+    let is_outside = |source: &Source<()>| matches!(source, Source::Outside(..));
+    if checks.ordered && !is_outside(&source) && !against.iter().any(is_outside) {
         session.home.say(
             "warning",
             "‹ordered› has no effect on a table or a construction",
         );
     }
-    let signing = settings.signing()?;
+    let (signing, is_dry) = (settings.signing()?, settings.flag("dry_run")?);
     Ok(Box::new(move |run| {
         let question = Question::new(source, against, fleet, checks, run)?;
+        if is_dry {
+            return Outcome::dry(DryRun::of_membership(&question, run));
+        }
         Outcome::of(&commands::membership(&question, &signing(), run)?)
     }))
 }
@@ -128,6 +135,7 @@ fn assign(settings: &Settings, session: &Session) -> PyResult<Work> {
 }
 
 fn optimum(settings: &Settings, session: &Session) -> PyResult<Work> {
+    const REPEATS: &str = "applies only to export_cnf= and import_proof=";
     let (problem, cost) = (settings.problem()?, settings.get("cost")?);
     let Some(asked) = cost else {
         let others = [
@@ -141,11 +149,14 @@ fn optimum(settings: &Settings, session: &Session) -> PyResult<Work> {
         return bound(problem, searching(None, settings, session)?, settings);
     };
     let why = "cannot be used with a file for or from another solver";
-    let searched = ["seed", "checkpoint", "shard"];
+    let searched = ["seed", "checkpoint", "shard", "dry_run"];
     let [cnf, model, proof] =
         ["export_cnf", "import_model", "import_proof"].map(|name| settings.get::<PathBuf>(name));
     let evidence = match (cnf?, model?, proof?) {
-        (None, None, None) => searching(cost, settings, session)?,
+        (None, None, None) => {
+            settings.unused(&["repeats"], REPEATS)?;
+            return bound(problem, searching(cost, settings, session)?, settings);
+        }
         (None, Some(path), None) => Evidence::Model(path, asked),
         (None, None, Some(path)) => Evidence::Proof(path, asked, settings.get("repeats")?),
         (Some(path), None, None) => {
@@ -163,10 +174,7 @@ fn optimum(settings: &Settings, session: &Session) -> PyResult<Work> {
         _ => return refuse("give only one of export_cnf=, import_model= and import_proof="),
     };
     settings.unused(&searched, why)?;
-    settings.unused(
-        &["repeats"],
-        "applies only to export_cnf= and import_proof=",
-    )?;
+    settings.unused(&["repeats"], REPEATS)?;
     bound(problem, evidence, settings)
 }
 
@@ -180,6 +188,13 @@ fn searching(cost: Option<u32>, settings: &Settings, session: &Session) -> PyRes
 
 fn bound(problem: wta_verify::Problem, evidence: Evidence, settings: &Settings) -> PyResult<Work> {
     let signing = settings.signing()?;
+    if let (true, Evidence::Search { cost, .. }) = (settings.flag("dry_run")?, &evidence) {
+        let cost = *cost;
+        return Ok(Box::new(move |run| {
+            let bytes = commands::admit_optimum(problem, cost, run)?;
+            Outcome::dry(DryRun::of_search(problem, bytes))
+        }));
+    }
     Ok(Box::new(move |run| {
         let request = Request {
             problem,

@@ -58,6 +58,10 @@ impl Protocol for Wire<'_> {
         self.inner.walk()
     }
 
+    fn least_recheck(&self) -> u64 {
+        self.inner.least_recheck()
+    }
+
     fn each(&self, ranks: Range<u64>, visit: &mut dyn FnMut(&[u32])) {
         self.inner.each(ranks, visit);
     }

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
-use wta_verify::commands::{CutShort, Observer, Remark, Reported, Run, Spelling::Keywords};
+use wta_verify::commands::{CutShort, DryRun, Observer, Remark, Reported, Run, Spelling::Keywords};
 use wta_verify::{Error, Result, cli};
 
 use crate::settings::Settings;
@@ -66,6 +66,15 @@ impl Outcome {
             remarks: remarks.collect(),
             svg: None,
         })
+    }
+
+    /// The command exits with 0, but a test must not pass on a dry run. The verdict says so in
+    /// place of the command's warning.
+    pub fn dry(report: Result<DryRun>) -> Result<Self> {
+        let mut outcome = Self::of(&report?)?;
+        outcome.verdict = "inconclusive".into();
+        (outcome.remarks.iter_mut()).for_each(|(kind, _)| *kind = "finding");
+        Ok(outcome)
     }
 }
 

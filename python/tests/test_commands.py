@@ -54,6 +54,18 @@ def test_assert_holds_fails_with_the_report_and_from_the_callers_line():
         wta.assign(lambda tasks: [1, 1], [1, 2], w=2, t=2, fresh=False).assert_holds()
 
 
+def test_a_dry_run_never_holds():
+    reports = [
+        wta.verify(sorted, w=3, t=4, dry_run=True),
+        wta.optimum(w=3, t=4, cost=2, dry_run=True),
+        wta.membership("greedy", backends=["a", "b", "c"], keys=range(5), dry_run=True),
+    ]
+    assert [report.states for report in reports] == [20, 20, 7]
+    for report in reports:
+        with pytest.raises(AssertionError, match="inconclusive: this was a dry run"):
+            report.assert_holds()
+
+
 def test_a_certificate_is_the_commands_and_is_checked(command, capsys):
     report = wta.verify(sorted, w=3, t=4, out=Path("ours.json"), exec_rechecks=1)
     assert "made a signing key" in capsys.readouterr().err

@@ -24,6 +24,7 @@ def verify(
     checkpoint: File | None = None,
     checkpoint_every: float | None = None,
     shard: str | None = None,
+    dry_run: bool = False,
     **options: Unpack[Function],
 ) -> Report:
     """Checks every state of `w` workers and `t` tasks, and every change of one task.
@@ -39,6 +40,7 @@ def verify(
         key: The secret key that signs it: otherwise WTA_VERIFY_KEY, or your own, which is made on first use.
         checkpoint: Save progress here, every `checkpoint_every` seconds, and resume from it.
         shard: Do one share, such as "3/16", for `wta-verify merge` to join.
+        dry_run: Only give the size, the memory and an estimate of the time. The verdict is then "inconclusive".
         **options: `table` or `exec` in place of `function`; `seed`, `c` and `bins` of a construction; `skip_lines`
             and `state_columns` of a table; `exec_timeout` and `exec_rechecks` of a program or of the fresh
             interpreters; `fresh=False` to ask again in this process only; `threads`, `memory` (bytes, or such as
@@ -49,7 +51,8 @@ def verify(
     """
     size = {"w": w, "t": t, "domain": domain}
     files = {"out": out, "key": key, "checkpoint": checkpoint, "checkpoint_every": checkpoint_every, "shard": shard}
-    return call("verify", options, **named(function), **size, max_cost=max_cost, fail_fast=fail_fast, **files)
+    asked = {"max_cost": max_cost, "fail_fast": fail_fast, "dry_run": dry_run}
+    return call("verify", options, **named(function), **size, **asked, **files)
 
 
 def search(
@@ -104,6 +107,7 @@ def optimum(
     key: File | None = None,
     checkpoint: File | None = None,
     shard: str | None = None,
+    dry_run: bool = False,
     export_cnf: File | None = None,
     import_model: File | None = None,
     import_proof: File | None = None,
@@ -128,7 +132,7 @@ def optimum(
     asked = {"w": w, "t": t, "domain": domain, "cost": cost, "seed": seed, "repeats": repeats}
     files = {"out": out, "key": key, "checkpoint": checkpoint, "shard": shard}
     exchanged = {"export_cnf": export_cnf, "import_model": import_model, "import_proof": import_proof}
-    return call("optimum", options, **asked, **files, **exchanged)
+    return call("optimum", options, **asked, **files, **exchanged, dry_run=dry_run or None)
 
 
 def _several(given: Any) -> list[Any] | None:

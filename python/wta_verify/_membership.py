@@ -140,6 +140,7 @@ def membership(
     ordered: bool = False,
     fail_fast: bool = False,
     sample: int | None = None,
+    dry_run: bool = False,
     out: File | None = None,
     key: File | None = None,
     **options: Unpack[Function],
@@ -214,6 +215,7 @@ def membership(
         ordered=ordered,
         fail_fast=fail_fast,
         sample=sample,
+        dry_run=dry_run,
         out=out,
         key=key,
     )

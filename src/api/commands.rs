@@ -24,12 +24,14 @@ pub use crate::format::membership::fuzz_owners;
 pub use crate::format::source::Source;
 pub use crate::format::table::fuzz_table;
 pub use crate::function::AlgoName;
-pub use crate::membership::{Checks, Question};
-pub use crate::problem::fleet::{Backends, Fleet, Roster};
 pub use crate::function::ask::{Accept, Ask};
 pub use crate::function::program::Program;
 pub use crate::function::protocol::{Protocol, Questions};
 pub use crate::function::recheck::RECHECKS;
+pub use crate::membership::{Checks, Question};
+pub use crate::problem::fleet::{Backends, Fleet, Roster};
+#[cfg(feature = "cli")]
+pub use crate::report::DryRun;
 pub use crate::report::{
     Assignment, Balanced, Bounded, Claimed, Compared, CutShort, Formula, Remark, Reported,
 };

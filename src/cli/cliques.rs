@@ -1,12 +1,11 @@
 //! `cliques`.
 
-use super::dry_run;
 use super::flags::function::FunctionArgs;
 use super::flags::long::Long;
 use super::flags::resources::Resources;
 use super::flags::signing::SigningArgs;
 use super::output::Output;
-use crate::commands::{self, Goal};
+use crate::commands::{self, DryRun, Goal};
 use crate::{Domain, Result, Verdict};
 
 const DOMAIN: &str = "The domain that the function is built for; only its sets are searched [default: sets, or what a table shows]";
@@ -48,7 +47,8 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
         _ => Goal::All,
     };
     if args.long.dry_run {
-        return dry_run::of_pass(commands::estimate_cliques(&pass, &run)?, args.output);
+        let estimate = commands::estimate_cliques(&pass, &run)?;
+        return args.output.report(&DryRun::of_pass(estimate)?);
     }
     args.output.report(&commands::cliques(&pass, goal, &run)?)
 }

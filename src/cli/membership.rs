@@ -3,14 +3,11 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use serde_json::{Value, json};
-
-use super::dry_run;
 use super::flags::function::Tuning;
 use super::flags::resources::Resources;
 use super::flags::signing::SigningArgs;
 use super::output::{Output, warn};
-use crate::commands::{Source, membership};
+use crate::commands::{DryRun, Source, membership};
 use crate::format::membership::roster;
 use crate::function::AlgoName;
 use crate::membership::{Checks, Question};
@@ -257,22 +254,11 @@ impl Args {
     }
 }
 
-fn size(fleet: &Fleet) -> Value {
-    json!({
-        "slots": fleet.slots,
-        "backends": fleet.backends(),
-        "min_live": fleet.min_live,
-        "states": fleet.states(),
-        "pairs": fleet.pairs(),
-    })
-}
-
 pub(super) fn run(args: Args) -> Result<Verdict> {
     let (run, output) = (args.resources.start(args.output)?, args.output);
     let question = args.question(&run)?;
     if args.dry_run {
-        let fleet = &question.fleet;
-        return dry_run::report(fleet, size(fleet), &question.estimate(&run)?, output);
+        return output.report(&DryRun::of_membership(&question, &run)?);
     }
     output.report(&membership(&question, &args.signing.signing(), &run)?)
 }

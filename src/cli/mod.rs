@@ -7,7 +7,6 @@ mod claims;
 mod cliques;
 mod compare;
 mod distortion;
-mod dry_run;
 mod embed;
 mod export;
 mod flags;

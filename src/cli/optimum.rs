@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::dry_run;
 use super::flags::long::shard_from;
 use super::flags::resources::Resources;
 use super::flags::signing::SigningArgs;
 use super::output::Output;
-use crate::commands::{Cuts, Evidence, Request, Subject, admit_optimum, export_formula, optimum};
+use crate::commands::{
+    Cuts, DryRun, Evidence, Request, Subject, admit_optimum, export_formula, optimum,
+};
 use crate::job::Shard;
 use crate::{Domain, Error, Problem, Result, Verdict};
 
@@ -148,11 +149,8 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
             signing: args.signing.signing(),
         };
         if args.dry_run {
-            return dry_run::of_search(
-                request.problem,
-                admit_optimum(request.problem, args.cost, &run)?,
-                output,
-            );
+            let bytes = admit_optimum(request.problem, args.cost, &run)?;
+            return output.report(&DryRun::of_search(request.problem, bytes)?);
         }
         optimum(&request, &run)?.map(|optimum| output.report(&optimum))
     };

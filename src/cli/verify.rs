@@ -1,12 +1,12 @@
 //! The default command: check every state and every pair.
 
-use super::dry_run;
 use super::flags::function::FunctionArgs;
 use super::flags::long::Long;
 use super::flags::resources::Resources;
 use super::flags::signing::SigningArgs;
 use super::output::Output;
-use crate::{Domain, Result, Verdict, commands};
+use crate::commands::{self, DryRun};
+use crate::{Domain, Result, Verdict};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -35,7 +35,8 @@ pub(super) fn run(args: Args) -> Result<Verdict> {
         .long
         .pass(args.function.source(Domain::Multisets)?, &args.signing);
     if args.long.dry_run {
-        return dry_run::of_pass(commands::estimate_sweep(&pass, &run)?, args.output);
+        let estimate = commands::estimate_sweep(&pass, &run)?;
+        return args.output.report(&DryRun::of_pass(estimate)?);
     }
     args.output.report(&commands::verify(
         &pass,

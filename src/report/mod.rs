@@ -8,6 +8,8 @@ mod cliques;
 mod compare;
 mod cut_short;
 mod distortion;
+#[cfg(feature = "cli")]
+mod dry_run;
 mod ending;
 mod membership;
 mod optimum;
@@ -24,6 +26,8 @@ pub use assign::Assignment;
 pub use claims::Claimed;
 pub use compare::Compared;
 pub use cut_short::CutShort;
+#[cfg(feature = "cli")]
+pub use dry_run::DryRun;
 pub use membership::Balanced;
 pub use optimum::{Bounded, Formula};
 
