@@ -97,7 +97,7 @@ fn bound(scope: &Scope) -> Result<Cases> {
             format!("network at {problem} has the bound {bound}, and {outcome}")
         });
         cases.put("greatest_cost", u64::from(cost));
-        let informative = problem.trivial_bound() > 0 && bound < problem.w();
+        let informative = problem.t() > 1 && bound < problem.w();
         cases.put(INFORMATIVE.0, u64::from(informative));
         Ok(())
     })?;

@@ -30,11 +30,6 @@ fn over_sizes(
     Ok(count)
 }
 
-/// Whether there is a pair, and more workers than the bound.
-fn can_be_exceeded(bound: u64, size: bounds::Size) -> bool {
-    bounds::trivial(size).0 > 0 && bound < size.0
-}
-
 /// The least w at which a bound is below the trivial one, with w + 1 tasks.
 fn crossover(bound: impl Fn(u64, u64) -> u64) -> u64 {
     let found = (1..).find(|&w| bound(w, w + 1) < w);
@@ -56,7 +51,7 @@ pub(super) fn a_round(scope: Scope, each: u64) -> Worked {
         let rounds = Construction::new(name, w, t, domain)?.rounds();
         let cost = sweep(&build(name, problem)?).cost() as u64;
         let case = Count::case(cost > each * rounds).measuring(Fraction(cost, rounds));
-        Ok(case.marked_if(can_be_exceeded(each * rounds, size)))
+        Ok(case.marked_if(bounds::trivial(size).0 > 0 && each * rounds < w))
     })?;
     let first = crossover(|w, t| each * rounds(w, w * t, 1));
     count.with([
@@ -72,12 +67,12 @@ pub(super) fn network(scope: Scope) -> Worked {
 }
 
 fn within(scope: Scope, name: FunctionName, bound: fn(u64, u64) -> u64) -> Worked {
-    let count = over_sizes(scope, &[name], |name, size @ (w, t, _), problem| {
+    let count = over_sizes(scope, &[name], |name, (w, t, _), problem| {
         let found = sweep(&build(name, problem)?);
         let (cost, bound) = (found.cost() as u64, bound(w, t));
         let case = Count::case(found.failing_states > 0 || cost > bound);
         Ok(case
-            .marked_if(can_be_exceeded(bound, size))
+            .marked_if(t > 1 && bound < w)
             .measuring(Fraction(cost, 1)))
     })?;
     count.with([
