@@ -38,4 +38,5 @@ for line in sys.stdin:
     words = (word.partition("=") for word in line.split())
     # Under --history an empty line means "start afresh", and gets no answer.
     if live := {name: float(weight or weights[name]) for name, _, weight in words}:
-        print([owners(key, {name: live[name] for name in keys[key] if name in live}) for key in keys])
+        lists = (owners(key, {name: live[name] for name in keys[key] if name in live}) for key in keys)
+        print(*("+".join(names) or "-" for names in lists))

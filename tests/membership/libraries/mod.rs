@@ -1,5 +1,8 @@
 //! Published libraries, through the filters in examples/libraries/.
 
+mod case;
+mod fleets;
+
 use super::{JSON, brute};
 use crate::common::{Ran, Scratch, python_with, repository};
 
@@ -64,7 +67,7 @@ fn the_kafka_assignors_are_exactly_balanced() {
     );
 }
 
-#[path = "../../examples/maglev.rs"]
+#[path = "../../../examples/maglev.rs"]
 mod maglev;
 
 #[test]
@@ -84,4 +87,18 @@ fn the_maglev_crate_is_exactly_balanced() {
     );
     assert_eq!(report.imbalance, 0);
     maglev::main().unwrap();
+}
+
+#[path = "../../../examples/zones.rs"]
+#[expect(dead_code, reason = "its `main` reads the command line")]
+mod zones;
+
+#[test]
+fn a_ring_in_each_zone_holds_while_no_zone_can_be_lost() {
+    let report = zones::verify(9, 64).unwrap();
+    assert_eq!(
+        (report.verdict, report.states),
+        (wta_verify::Verdict::Holds, 46)
+    );
+    assert_eq!(zones::verify(6, 64).unwrap().failing_states, 3);
 }
