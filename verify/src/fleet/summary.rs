@@ -25,9 +25,11 @@ pub(super) fn proved(claim: Fleet) -> Result<Proved, Rejection> {
             .map(|_| "only on eligible backends".into()),
         Some(format!("at least {} live", claim.min_live)),
         Some(format!("at most {} {changed}", claim.max_down)),
-        claim
-            .lose_zones
-            .then(|| format!("or any one of {zones} zones lost")),
+        claim.lose_zones.then(|| match zones {
+            0 => "too few left to lose any zone".into(),
+            1 => "or one zone lost, the only one that can be".into(),
+            _ => format!("or any one of {zones} zones lost"),
+        }),
     ];
     let differing = claim.differing.zip(claim.against.as_ref());
     let figures = [
