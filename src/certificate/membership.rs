@@ -99,15 +99,15 @@ pub(crate) fn answer_and_sign(
         let against = against.map(|table| table.attachment.clone());
         destination.attach(table);
         destination.attach(second);
-        if fleet.is_wide {
+        let path = if fleet.is_wide {
             let fields = report.fleet_fields(serde_json::json!(against));
-            destination.write(
+            destination.save(
                 "fleet",
                 &Body {
                     function: &function,
                     fields,
                 },
-            )?;
+            )?
         } else {
             destination.write(
                 "membership",
@@ -116,8 +116,9 @@ pub(crate) fn answer_and_sign(
                     fields: report,
                 },
             )?;
-        }
-        (signed.certificate, signed.against) = (Some((destination.path, function)), against);
+            Some(destination.path)
+        };
+        (signed.certificate, signed.against) = (path.map(|path| (path, function)), against);
     }
     Ok(signed)
 }

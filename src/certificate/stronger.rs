@@ -16,10 +16,15 @@ pub(super) fn intact(path: &Path) -> Option<Value> {
         let file = atomic::folder_of(path).join(stored.file);
         file.is_file() && sha256_of_file(&file).is_ok_and(|hash| hash == stored.sha256)
     };
-    let is_whole = [&old["table"], &old["proof"], &old["function"]["table"]]
-        .into_iter()
-        .filter_map(|stored| serde_json::from_value(stored.clone()).ok())
-        .all(is_undamaged);
+    let is_whole = [
+        &old["table"],
+        &old["proof"],
+        &old["against"],
+        &old["function"]["table"],
+    ]
+    .into_iter()
+    .filter_map(|stored| serde_json::from_value(stored.clone()).ok())
+    .all(is_undamaged);
     is_whole.then_some(old)
 }
 
@@ -46,6 +51,34 @@ pub(super) fn advantage(a: &Value, b: &Value) -> Option<String> {
     match a["kind"].as_str()? {
         "optimum" => (less(&b["lower"], &a["lower"]) || less(&a["upper"], &b["upper"]))
             .then(|| format!("a least cost from {} to {}", a["lower"], a["upper"])),
+        "fleet"
+            if agree(
+                a,
+                b,
+                &[
+                    "zones", "keys", "eligible", "replicas", "spread", "reweight",
+                ],
+            ) =>
+        {
+            let has_more_states = less(&a["min_live"], &b["min_live"])
+                || less(&b["max_down"], &a["max_down"])
+                || a["lose_zones"] == true && b["lose_zones"] == false;
+            let gains = [
+                (has_more_states, "more states or pairs"),
+                (
+                    less(&b["tested_history"], &a["tested_history"]),
+                    "longer walks",
+                ),
+                (
+                    a["against"].is_object() && b["against"].is_null(),
+                    "a second function",
+                ),
+            ];
+            gains
+                .into_iter()
+                .find(|gain| gain.0)
+                .map(|gain| gain.1.into())
+        }
         "membership" => less(&a["min_live"], &b["min_live"])
             .then(|| format!("every state with at least {} live", a["min_live"])),
         "search" if a["failure"].is_object() && b["failure"].is_null() => {

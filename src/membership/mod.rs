@@ -72,6 +72,18 @@ impl Question<'_> {
         }
     }
 
+    /// A program that was not written for `history` fails on its first line, whatever the state.
+    fn advised(&self, error: Error) -> Error {
+        match error {
+            Error::Input(fault) if self.bounds.history.and(self.source.command()).is_some() => {
+                Error::Input(format!(
+                    "{fault}\nUnder ‹history›, an empty line comes before each state. It means start afresh, and gets no answer."
+                ))
+            }
+            error => error,
+        }
+    }
+
     /// Asks and measures, a stage at a time.
     fn survey(
         &self,
@@ -95,7 +107,7 @@ impl Question<'_> {
                     (measuring.interrupted, measuring.deadline) =
                         (Default::default(), Some(Instant::now() + GRACE))
                 }
-                false => asked?,
+                false => asked.map_err(|error| self.advised(error))?,
             }
             start = window.end;
             let pass = Pass::new(&self.fleet, (&owners[0], owners.get(1)), window, &measuring);

@@ -20,6 +20,7 @@ fn an_answer_may_be_printed_as_a_list() {
             r#"s/ $//; s/ /", "/g; s/.*/["&"]/"#,
             r"s/ $//; s/ /,/g; s/$/\r/",
             r"s/.*/( & )/",
+            r#"s/ $//; s/ /"], ["/g; s/.*/[["&"]]/"#,
         ] {
             let ran = scratch.exec(&flags, &format!("{MODULO} | sed '{style}'"));
             assert_eq!(figures(&ran.exits(0)), plain, "{style}");

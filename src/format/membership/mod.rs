@@ -6,6 +6,9 @@ mod keys_file;
 mod layout;
 mod lexicon;
 mod lines;
+mod lists;
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+mod names;
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) mod roster;
 mod stored;

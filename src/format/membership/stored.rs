@@ -16,15 +16,23 @@ use crate::problem::fleet::{Change, Fleet};
 use crate::run::Run;
 use crate::{Error, Result};
 
-pub(super) fn is_certificate(path: &Path) -> bool {
+/// Refuses the stored table of a fleet, whose numbers mean nothing without its certificate.
+pub(super) fn is_certificate(path: &Path) -> Result<bool> {
     let mut start = Vec::new();
     // What is read from a pipe would be lost.
-    let read = || File::open(path)?.take(4096).read_to_end(&mut start);
-    path.is_file() && { read }().is_ok() && {
-        let start = String::from_utf8_lossy(&start);
-        let has = |field| start.contains(&format!("\"{field}\":"));
-        start.trim_start().starts_with('{') && has("format") && has("kind") && has("signer")
+    if path.is_file() {
+        let read = File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start));
+        read.map_err(Error::io("read", path))?;
     }
+    if start.starts_with(b"changes,owners\n,1:") {
+        let name = Input::name(path);
+        return Err(Error::Input(format!(
+            "{name} is a fleet's stored table; give its certificate instead"
+        )));
+    }
+    let start = String::from_utf8_lossy(&start);
+    let has = |field| start.contains(&format!("\"{field}\":"));
+    Ok(start.trim_start().starts_with('{') && has("format") && has("kind") && has("signer"))
 }
 
 /// Refuses a certificate of another fleet. It may have more states, and need not name keys or zones.

@@ -254,7 +254,7 @@ pub(crate) fn read(
     owners: &mut Owners,
     run: &Run,
 ) -> Result<Option<Mismatch>> {
-    if super::stored::is_certificate(path) {
+    if super::stored::is_certificate(path)? {
         return super::stored::read(path, lexicon, owners, run).map(|()| None);
     }
     let parse = |input| parse(input, skip_lines, lexicon, owners, run);

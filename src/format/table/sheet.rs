@@ -64,6 +64,9 @@ impl<'a> Sheet<'a> {
 
 /// A kind of table that is read a row at a time, on one thread.
 pub(crate) trait Reader {
+    /// Whether a first row that is refused may have been a title.
+    const MAY_MISTAKE_TITLES: bool = true;
+
     /// What a row is given of a cell.
     fn undress(cell: &str) -> &str {
         bare(cell)
@@ -110,7 +113,7 @@ pub(crate) fn read<R: Reader>(
                 comments.add(number);
             } else if number >= start {
                 let cells = line.cells.iter().map(|cell| R::undress(cell)).collect_vec();
-                let advice = match Some(number) == first_row && !is_json {
+                let advice = match Some(number) == first_row && !is_json && R::MAY_MISTAKE_TITLES {
                     true => "; if this is a title, ‹skip_lines› passes over it",
                     false => "",
                 };

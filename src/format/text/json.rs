@@ -49,6 +49,7 @@ fn cell(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
         Value::String(text) => text.clone(),
+        Value::Array(items) if items.is_empty() => "[]".into(),
         Value::Array(items) => items.iter().map(|item| entry(item) + ", ").collect(),
         other => other.to_string(),
     }

@@ -252,9 +252,11 @@ impl Fleet {
         let (backends, zones) = (self.backends(), self.listed_pairs().len() as u64);
         let runs = |&(depth, &states): &(u32, &u64)| {
             let (slots, live) = (self.slots.into(), (backends - depth).into());
-            self.fits(states + zones, &room).is_ok()
-                && (self.is_wide
-                    || wta_check::limits::membership(slots, backends.into(), live).is_ok())
+            let checkable = match self.is_wide {
+                true => wta_check::limits::fleet(states + zones, 0),
+                false => wta_check::limits::membership(slots, backends.into(), live),
+            };
+            self.fits(states + zones, &room).is_ok() && checkable.is_ok()
         };
         let depths = (0..).zip(&self.starts()[1..]).take_while(runs);
         depths.last().map(|(depth, _)| depth)

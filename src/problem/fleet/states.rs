@@ -234,14 +234,32 @@ impl Fleet {
             return Ok(());
         }
         let can_lose = state.members.len() > self.min_live as usize;
-        let (levels, mut below) = (u32::from(!can_lose)..self.factors.len() as u32 + 1, 0);
-        for backend in 1..=self.backends() {
+        let levels = u32::from(!can_lose)..self.factors.len() as u32 + 1;
+        let steps = |first: usize, changes: &[Change]| -> u64 {
+            let steps = std::iter::zip(&states.steps[first..], changes);
+            steps
+                .map(|(steps, change)| steps[change.backend as usize - 1])
+                .sum()
+        };
+        for below in 0..=count {
             let (before, after) = state.changes.split_at(below);
-            if after.first().is_some_and(|next| next.backend == backend) {
-                below += 1;
+            let first = before.last().map_or(1, |change| change.backend + 1);
+            let between = first
+                ..after
+                    .first()
+                    .map_or(self.backends() + 1, |change| change.backend);
+            if between.is_empty() {
+                continue;
+            } else if self.factors.is_empty() {
+                // The ranks of these pairs differ in one term.
+                let rest = states.starts[count + 1] + steps(0, before) + steps(below + 1, after);
+                for backend in between {
+                    let to = rest + states.steps[below][backend as usize - 1];
+                    visit(Change { backend, level: 0 }, to)?;
+                }
                 continue;
             }
-            for level in levels.clone() {
+            for (backend, level) in itertools::iproduct!(between, levels.clone()) {
                 let change = Change { backend, level };
                 let changes = before.iter().chain([&change]).chain(after);
                 visit(change, states.rank(count + 1, changes))?;

@@ -174,9 +174,8 @@ impl Case {
                     .iter()
                     .map(|&owner| if owner == a { c } else { owner })
                     .collect_vec();
-                if !owners.contains(&c)
-                    && !(self.spread && self.zone_count(&swapped) < self.zone_count(owners))
-                {
+                let narrows = self.spread && self.zone_count(&swapped) < self.zone_count(owners);
+                if !owners.contains(&c) && !narrows {
                     let above = 100 * (load(a) - 1) * state[c as usize - 1];
                     most = most.max(above.div_ceil((load(c) + 1) * state[a as usize - 1]));
                 }

@@ -59,6 +59,27 @@ fn backends_and_keys_are_read_as_people_save_them() {
 }
 
 #[test]
+fn an_empty_list_is_no_backend_and_a_key_may_look_like_a_header() {
+    let (scratch, flags) = (Scratch::new(), "--backends a;b,c --keys keys");
+    for keys in [
+        "key,eligible\nx,[]\ny,a;b\n",
+        r#"[{"key": "x", "eligible": []}, {"key": "y", "eligible": ["a;b"]}]"#,
+    ] {
+        scratch.write("keys", keys);
+        assert_eq!(
+            certificate(&scratch, flags)["eligible"]["sets"],
+            json!([[], [1]]),
+            "{keys}"
+        );
+    }
+    scratch.write("keys", "u|1\nu|key\n");
+    assert_eq!(
+        certificate(&scratch, flags)["keys"],
+        json!(["u|1", "u|key"])
+    );
+}
+
+#[test]
 fn a_bad_file_is_refused_with_its_line() {
     let scratch = Scratch::new();
     let (fleet, keys) = ("--slots 2 --fleet file", "--backends a,b --keys file");
@@ -103,6 +124,32 @@ fn a_bad_file_is_refused_with_its_line() {
             fleet,
             "name,weight\na,1\nb,0,5\n",
             "line 3: \"5\" lies beyond",
+        ),
+        (
+            fleet,
+            "name,weight\na,1\nTotal,1\n",
+            "line 3: this looks like a sum",
+        ),
+        (
+            fleet,
+            "name;weight\na;0,5\nb;1.200\n",
+            "line 3: the weights have both",
+        ),
+        (keys, "partition,members\nk1,b\n", "line 2 ends in backends"),
+        (
+            keys,
+            "key,eligble\nk1,b\nk2,\n",
+            "column \"eligble\" lists backends",
+        ),
+        (
+            keys,
+            "key,eligible\nk1,b\n#general,b\n",
+            "line 3 may be a key or a comment",
+        ),
+        (
+            "--slots 2 --backends 2 --against file",
+            "changes,owners\n,1:1 2:2\n",
+            "give its certificate",
         ),
         (fleet, "name,weight\n", "it lists no name"),
         (

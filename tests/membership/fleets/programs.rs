@@ -199,3 +199,20 @@ fn a_certificate_is_compared_only_if_it_is_whole_and_about_this_fleet() {
         .exits(2)
         .says("does not have the hash");
 }
+
+#[test]
+fn a_certificate_with_walks_is_not_replaced_by_one_without() {
+    let (scratch, first) = (Scratch::new(), "awk 'NF { print $1 }'");
+    let flags =
+        "membership --slots 1 --backends 2 --replicas 1 --ordered --exec-rechecks 1 --out c.json";
+    scratch
+        .exec(&format!("{flags} --history 1"), first)
+        .exits(0);
+    scratch
+        .exec(flags, first)
+        .exits(0)
+        .says("kept c.json, which has longer walks");
+    assert!(scratch.read("c.json").contains("\"tested_history\": 1"));
+    let ran = scratch.exec(&format!("{flags} --history 1"), "cut -c 1");
+    ran.exits(2).says("means start afresh");
+}
