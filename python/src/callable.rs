@@ -200,6 +200,7 @@ impl Ask for Callable {
     }
 }
 
-pub fn unseen(why: &str) -> String {
+/// `_call.py` looks for the start of this among the warnings.
+fn unseen(why: &str) -> String {
     format!("a salted hash() would go unseen, since {why}")
 }

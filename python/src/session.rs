@@ -68,8 +68,8 @@ impl Outcome {
         })
     }
 
-    /// The command exits with 0, but a test must not pass on a dry run. The verdict says so in
-    /// place of the command's warning.
+    /// The command exits with 0, but a test must not pass on a dry run. The command's warning
+    /// becomes the reason for the verdict.
     pub fn dry(report: Result<DryRun>) -> Result<Self> {
         let mut outcome = Self::of(&report?)?;
         outcome.verdict = "inconclusive".into();

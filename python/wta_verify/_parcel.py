@@ -85,7 +85,6 @@ def _command(payload: bytes, stack: ExitStack) -> str:
 
     if not sys.executable or getattr(sys, "frozen", False):
         raise RuntimeError("this Python cannot be started again")
-    # Read through __dict__, since a lazy module loads itself when it is asked for an attribute.
     spaces = {name: _namespace(module) for name, module in list(sys.modules.items())}
     files = {name: file for name, space in spaces.items() if isinstance(file := space.get("__file__"), str)}
     with tempfile.TemporaryFile() as file:
@@ -100,6 +99,7 @@ def _command(payload: bytes, stack: ExitStack) -> str:
 
 
 def _namespace(module: object) -> dict[str, object]:
+    """Read directly, since a lazy module loads itself when it is asked for an attribute."""
     try:
         return dict(object.__getattribute__(module, "__dict__"))
     except AttributeError:
