@@ -95,9 +95,9 @@ impl Case {
     /// What the filter gets for a state.
     pub fn words(&self, state: &State) -> Vec<String> {
         let live = self.names.iter().zip(state).filter(|one| *one.1 > 0);
-        let word = |(name, weight)| match self.doubles {
+        let word = |(&name, weight): (&&str, _)| match self.doubles {
             true => format!("{name}={weight}"),
-            false => format!("{name}"),
+            false => String::from(name),
         };
         live.map(word).collect()
     }
