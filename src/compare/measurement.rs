@@ -95,9 +95,9 @@ pub struct Measurement {
     /// `sampled` for a program, whose answers were asked for again.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub memoryless: Option<&'static str>,
-    /// The bound that a theorem gives for this function, and its reason.
+    /// The bound that a theorem gives for this function.
     #[serde(skip)]
-    pub(crate) proved: (u32, &'static str),
+    pub(crate) upper: u32,
 }
 
 impl Measurement {
@@ -112,7 +112,6 @@ impl Measurement {
         algo: Option<&Algo>,
         seeded: impl Iterator<Item = Result<(Option<u64>, Costs)>>,
     ) -> Result<Self> {
-        let theorem = Theorem::of(problem, algo);
         let mut row = Self {
             function: function.to_owned(),
             w: problem.w(),
@@ -121,7 +120,7 @@ impl Measurement {
             cost_is: "exact",
             trivial_bound: problem.trivial_bound(),
             fully_assigning: Some(true),
-            proved: (theorem.upper, theorem.reason),
+            upper: Theorem::of(problem, algo).upper,
             ..Self::default()
         };
         for seeded in seeded {

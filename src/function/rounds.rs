@@ -14,6 +14,13 @@ pub(crate) trait Schedule: Send + Sync + std::fmt::Debug {
     /// Writes the bin that each of `items` falls into in `round`.
     fn place(&self, round: u64, side: Side, items: &[u64], bins: &mut [u32]);
 
+    /// [`Self::place`] as a list.
+    fn bins(&self, round: u64, side: Side, items: &[u64]) -> Vec<u32> {
+        let mut bins = vec![0; items.len()];
+        self.place(round, side, items, &mut bins);
+        bins
+    }
+
     /// Rounds before this index are followed by, or are, a round with one bin.
     ///
     /// Until then a last worker and a last element are sure to meet, so the kernels match them

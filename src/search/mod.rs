@@ -4,6 +4,8 @@
 //! work, so the threads decide only how soon the result comes.
 
 mod anneal;
+mod bins;
+mod design;
 mod found;
 mod pairs;
 mod report;
@@ -19,7 +21,9 @@ pub(crate) use pairs::Adjacent;
 pub use report::SearchReport;
 pub(crate) use report::Theorem;
 
-use crate::function::{Assigner, Function, Sampled};
+use self::bins::Bins;
+use self::design::{Designer, Work};
+use crate::function::{Assigner, Function, Rule, Sampled};
 use crate::job::{self, Job, Prefix};
 use crate::run::Run;
 use crate::{Construction, Error, Result};
@@ -69,6 +73,8 @@ struct Search<'a> {
     /// The steps that it takes to evaluate a pair.
     price: u64,
     batch: u64,
+    bins: Option<Bins>,
+    designer: Option<Box<dyn Designer>>,
     /// The greatest cost so far, for the progress line.
     record: AtomicU32,
 }
@@ -91,13 +97,89 @@ fn price(function: &Assigner, run: &Run) -> Result<u64> {
     Ok(steps)
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(function: &'a Assigner<'a>, effort: u64, run: &'a Run) -> Result<Self> {
+        let (problem, construction) = (function.problem(), construction(function));
+        let mut search = Self {
+            function,
+            run,
+            theorem: Theorem::of(problem, construction.map(|own| &own.algo)),
+            effort,
+            price: price(function, run)?,
+            batch: batch_size(function, run)?,
+            bins: None,
+            designer: None,
+            record: AtomicU32::new(0),
+        };
+        // Tables are made only if the effort will pay for them.
+        if let Some(construction) = construction.filter(|_| effort >= search.design_effort() / 8) {
+            if let Rule::Rounds(schedule) = &construction.rule
+                && Bins::BYTES.0 + Bins::BYTES.1 <= search.spare()
+            {
+                search.bins = Bins::new(problem, &**schedule);
+            }
+            search.designer = design::designer(construction, search.spare(), run)?;
+        }
+        Ok(search)
+    }
+
+    /// The effort that a first design takes.
+    fn design_effort(&self) -> u64 {
+        u64::from(self.function.problem().w() / 2).min(LONGEST)
+    }
+
+    /// The memory that all attempts share, and that of each.
+    fn memory(&self) -> (u64, u64) {
+        let bins = self.bins.iter().map(|_| Bins::BYTES);
+        let aids = bins.chain(self.designer.iter().map(|designer| designer.bytes()));
+        let own = (
+            self.function.bytes() + pair_bytes(self.function),
+            bytes(self.function),
+        );
+        aids.fold(own, |sum, aid| (sum.0 + aid.0, sum.1 + aid.1))
+    }
+
+    /// The memory left beside one attempt.
+    fn spare(&self) -> u64 {
+        self.run.budget() - self.bytes()
+    }
+
     fn attempt(&self, effort: Range<u64>, found: &mut Found) -> Result<()> {
         let problem = self.function.problem();
-        let mut random = Rng::with_seed(effort.start);
-        let steps = (effort.end - effort.start).saturating_mul(STEPS);
-        let start = Adjacent::lopsided(problem, &mut random);
-        self.anneal(start, steps / self.price, &mut random, found)
+        let work = &mut Work {
+            steps: (effort.end - effort.start) * STEPS,
+            random: Rng::with_seed(effort.start),
+            run: self.run,
+        };
+        // A few attempts use no aid, since the aids see only some of the states.
+        let is_aided = effort.start == 0 || work.random.u32(..12) > 0;
+        if let Some(bins) = &self.bins
+            && is_aided
+            && (problem.w() <= 96 || self.designer.is_none() || work.random.bool())
+        {
+            return self.anneal_by(bins, work, found);
+        }
+        let mut start = Adjacent::lopsided(problem, &mut work.random);
+        if let Some(designer) = self.designer.as_ref().filter(|_| is_aided) {
+            // Annealing gains more on a small design than on a large one.
+            let kept = work.steps / if problem.w() <= 48 { 2 } else { 8 };
+            work.spend(kept);
+            let enough = work.steps / 4;
+            while work.steps > enough && !self.settled(found) {
+                let Some(pair) = designer.design(work)? else {
+                    continue;
+                };
+                let record = found.cost();
+                if found.try_all(self.function, std::slice::from_ref(&pair), self.run)?[0] > record
+                {
+                    start = pair;
+                }
+                work.spend(self.price);
+                self.show(found.cost());
+            }
+            work.steps += kept;
+        }
+        self.anneal(start, work, found)
     }
 
     fn show(&self, cost: u32) {
@@ -125,21 +207,23 @@ impl Job for Search<'_> {
             Some(_) => (start / 4).clamp(2, LONGEST),
             None => LONGEST,
         };
-        start + length.max(self.price.div_ceil(STEPS))
+        let design = self.designer.as_ref().map_or(0, |_| self.design_effort());
+        start + length.max(design).max(self.price.div_ceil(STEPS))
     }
 
     /// An outside function spreads each batch over the threads itself.
     fn threads(&self) -> usize {
-        let spare = self.run.budget() - self.function.bytes() - pair_bytes(self.function);
+        // A finished attempt may have to wait with its pair.
+        let each = self.memory().1 + pair_bytes(self.function);
         match self.function.at_hand {
-            // A finished attempt may have to wait with its pair.
-            Some(_) => (spare / (self.bytes() + pair_bytes(self.function))).max(1) as usize,
+            Some(_) => 1 + (self.spare() / each) as usize,
             None => 1,
         }
     }
 
     fn bytes(&self) -> u64 {
-        bytes(self.function)
+        let (shared, each) = self.memory();
+        shared + each
     }
 
     fn worker(&self) -> impl FnMut(Range<u64>) -> Result<Found> {
@@ -169,29 +253,23 @@ pub(crate) fn explore(
     mut found: Found,
     run: &Run,
 ) -> Result<(Found, u64)> {
-    let (problem, batch) = (function.problem(), batch_size(function, run)?);
-    let has_pairs = problem.additions() > 1;
-    let opening = found.open(function, run);
-    let price = opening.and_then(|()| match has_pairs {
-        true => price(function, run),
-        false => Ok(1),
+    batch_size(function, run)?;
+    let given = effort.or(run.deadline.is_none().then_some(DEFAULT_EFFORT));
+    let planned = found.open(function, run).and_then(|()| {
+        let has_pairs = function.problem().additions() > 1;
+        let effort = given.unwrap_or(u64::MAX).min(u64::MAX / 2);
+        has_pairs
+            .then(|| Search::new(function, effort, run))
+            .transpose()
     });
-    let price = match price {
+    let search = match planned {
+        Ok(Some(search)) => search,
+        Ok(None) => return Ok((found, 0)),
         Err(Error::Stopped) if !found.shown().is_empty() => {
             found.stopped = true;
             return Ok((found, 0));
         }
-        price => price?,
-    };
-    let given = effort.or(run.deadline.is_none().then_some(DEFAULT_EFFORT));
-    let search = Search {
-        function,
-        run,
-        theorem: Theorem::of(problem, construction(function).map(|own| &own.algo)),
-        effort: given.unwrap_or(u64::MAX).min(u64::MAX / 2) * u64::from(has_pairs),
-        price,
-        batch,
-        record: AtomicU32::new(0),
+        Err(error) => return Err(error),
     };
     run.progress.begin("effort", 0, given.unwrap_or(0));
     search.show(found.cost());

@@ -7,11 +7,11 @@ use fastrand::Rng;
 use crate::Problem;
 use crate::problem::tasks_of;
 
-/// Two adjacent states: their padded core, in any order, and what each adds to it.
+/// Two adjacent states: their padded core, ascending, and what each adds to it.
 #[derive(Clone, Debug)]
 pub(crate) struct Adjacent {
-    pub(super) core: Vec<u32>,
-    pub(super) added: [u32; 2],
+    core: Vec<u32>,
+    added: [u32; 2],
 }
 
 /// `count` distinct numbers below `end`, ascending, by Floyd's method.
@@ -26,6 +26,11 @@ fn distinct(count: u64, end: u64, random: &mut Rng) -> BTreeSet<u64> {
 }
 
 impl Adjacent {
+    pub(super) fn new(mut core: Vec<u32>, added: [u32; 2]) -> Self {
+        core.sort_unstable();
+        Self { core, added }
+    }
+
     /// Every pair is equally likely. The problem must have one.
     pub fn draw(problem: Problem, random: &mut Rng) -> Self {
         let (w, t, least) = (
@@ -38,8 +43,7 @@ impl Adjacent {
                 .into_iter()
                 .map(|task| task as u32 + 1)
                 .collect();
-            let added =
-                [(); 2].map(|()| core.swap_remove(random.u32(..core.len() as u32) as usize));
+            let added = [(); 2].map(|()| core.remove(random.u32(..core.len() as u32) as usize));
             return Self { core, added };
         }
         // Taking i off the i-th of some distinct numbers leaves a multiset.
@@ -80,10 +84,7 @@ impl Adjacent {
             false => (t, [1, t]),
         };
         let core = (2..=problem.w()).map(|task| if task <= t { task } else { spare });
-        Self {
-            core: core.collect(),
-            added,
-        }
+        Self::new(core.collect(), added)
     }
 
     /// A pair that differs from this one by at most `steps` tasks.
@@ -103,35 +104,42 @@ impl Adjacent {
         );
         // Functions tend to be at their worst at the ends of the range, and on repeated or neighbouring tasks.
         let task = match (
-            random.u32(..8),
+            random.u32(..32),
             self.core.get(random.u32(..problem.w()) as usize),
         ) {
             (0, _) => least,
             (1, _) => t,
-            (2, Some(task)) => task
+            (2..6, Some(task)) => task
                 .saturating_add_signed(random.i32(-1..=1))
                 .clamp(least, t),
             _ => random.u32(least..=t),
         };
         let taken = !problem.domain().repeats()
             && (self.core.contains(&task) || self.added.contains(&task));
-        match (random.u32(..4), self.core.get_mut(place)) {
+        match (random.u32(..10), self.core.get(place)) {
             // The only step there is on sets when t = w + 1.
-            (kind, Some(shared)) if (kind == 0 || taken) && *shared != self.added[1 - side] => {
-                std::mem::swap(shared, &mut self.added[side])
+            (kind, Some(&shared)) if (kind == 0 || taken) && shared != self.added[1 - side] => {
+                let added = std::mem::replace(&mut self.added[side], shared);
+                self.replace(place, added);
             }
             _ if taken => {}
-            (1, Some(shared)) => *shared = task,
+            (1..8, Some(_)) => self.replace(place, task),
             _ if task != self.added[1 - side] => self.added[side] = task,
             _ => {}
         }
     }
 
+    fn replace(&mut self, place: usize, task: u32) {
+        self.core.remove(place);
+        let place = self.core.partition_point(|&shared| shared < task);
+        self.core.insert(place, task);
+    }
+
     pub fn states(&self) -> [Vec<u32>; 2] {
+        let core = tasks_of(&self.core);
         self.added.map(|added| {
-            let mut state = [&self.core[..], &[added]].concat();
-            state.sort_unstable();
-            tasks_of(&state).to_vec()
+            let (lesser, others) = core.split_at(core.partition_point(|&shared| shared < added));
+            [lesser, tasks_of(&[added]), others].concat()
         })
     }
 }

@@ -90,6 +90,14 @@ impl SearchReport {
         max_cost: Option<u32>,
     ) -> Result<Self> {
         let (theorem, lower) = (Theorem::of(problem, algo), found.cost());
+        let is_state = |one: &&Assigned| {
+            problem
+                .state(&one.tasks)
+                .is_ok_and(|tasks| tasks == one.tasks)
+        };
+        if !found.shown().iter().all(is_state) {
+            return Err(Error::Internal("the search left the domain".into()));
+        }
         if lower > theorem.upper || (theorem.full && found.failure.is_some()) {
             let fault = "the search found what a theorem rules out";
             return Err(Error::Internal(fault.into()));

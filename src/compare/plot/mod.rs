@@ -6,7 +6,7 @@ use itertools::Itertools;
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 
-use self::panel::{Area, Drawn, FONT, GREY, colour};
+use self::panel::{Area, Drawn, FONT, GREY, colour, is_bounded, proved};
 use super::measurement::{Comparison, abridged};
 use crate::{Error, Result};
 
@@ -33,22 +33,49 @@ pub(super) fn panels(sizes: &[(u32, u32)]) -> Result<Vec<Option<u32>>> {
     Ok(panels)
 }
 
-fn legend(area: &Area, comparison: &Comparison, names: &[String]) -> Drawn {
-    let (worst, mean) = match comparison.sampled_pairs {
-        Some(_) => ("worst found: a lower bound", "mean, estimated"),
-        None => ("worst: the switching cost", "mean"),
-    };
+fn legend(area: &Area, comparison: &Comparison, functions: &[&str], names: &[String]) -> Drawn {
+    let rows = &comparison.rows;
     let mut y = 0;
     let mut entry = |text: &str| {
         y += LEGEND_STEP;
         area.draw(&Text::new(text, (40, y - 6), (FONT, 15)))
             .map(|()| vec![(4, y), (32, y)])
     };
-    let functions = names.iter().enumerate();
-    let functions = functions.map(|(number, name)| (name.as_str(), colour(number), 4));
-    for (text, colour, width) in functions.chain([("trivial bound", GREY, 9), (worst, BLACK, 2)]) {
-        area.draw(&PathElement::new(entry(text)?, colour.stroke_width(width)))?;
+    for (number, (name, function)) in names.iter().zip(functions).enumerate() {
+        area.draw(&PathElement::new(
+            entry(name)?,
+            colour(number).stroke_width(4),
+        ))?;
+        if rows
+            .iter()
+            .any(|row| row.function == *function && is_bounded(row))
+        {
+            area.draw(&PathElement::new(
+                entry("its proved bound")?,
+                proved(colour(number)),
+            ))?;
+        }
     }
+    area.draw(&PathElement::new(
+        entry("trivial bound")?,
+        GREY.stroke_width(9),
+    ))?;
+    let marks = [
+        (true, "worst: the true cost", BLACK),
+        (false, "worst: a lower bound", WHITE),
+    ];
+    for (settled, text, inside) in marks {
+        if settled || comparison.sampled_pairs.is_some() {
+            let line = entry(text)?;
+            let middle = (18, line[0].1);
+            area.draw(&PathElement::new(line, BLACK.stroke_width(2)))?;
+            area.draw(&Circle::new(middle, 4, inside.filled()))?;
+            area.draw(&Circle::new(middle, 4, BLACK.stroke_width(2)))?;
+        }
+    }
+    let mean = comparison
+        .sampled_pairs
+        .map_or("mean", |_| "mean, estimated");
     area.draw(&DashedPathElement::new(entry(mean)?, 5, 4, BLACK))?;
     if comparison.rows.iter().any(|row| row.failure.is_some()) {
         let middle = (18, entry("not fully assigning")?[0].1);
@@ -62,8 +89,8 @@ fn heading(page: &Area, comparison: &Comparison) -> Drawn {
     let domain = rows.first().map(|row| row.domain).unwrap_or_default();
     let (title, mut method) = match comparison.sampled_pairs {
         Some(pairs) => (
-            format!("Lower bounds on the switching cost, on {domain}"),
-            format!("Sampled: {pairs} random pairs and a search for worse ones"),
+            format!("Bounds on the switching cost, on {domain}"),
+            format!("Where a sweep is slow: {pairs} random pairs, and a search for the worst"),
         ),
         None => (
             format!("Switching cost on {domain}"),
@@ -87,7 +114,7 @@ fn draw(svg: &mut String, comparison: &Comparison, panels: &[Option<u32>]) -> Dr
         _ => (2, 960, 340),
     };
     let lines = panels.len().div_ceil(columns);
-    let height = (height * lines as u32).max(LEGEND_STEP as u32 * (names.len() as u32 + 5));
+    let height = (height * lines as u32).max(LEGEND_STEP as u32 * (names.len() as u32 + 7));
     // There is no font to measure with, so this allows 8 pixels a character.
     let longest = names.iter().map(|name| name.chars().count() as u32);
     let size = (
@@ -104,7 +131,7 @@ fn draw(svg: &mut String, comparison: &Comparison, panels: &[Option<u32>]) -> Dr
         let own = rows.iter().filter(|row| t.is_none_or(|t| row.t == t));
         panel::draw(area, &own.collect_vec(), &functions, sampled)?;
     }
-    legend(&side, comparison, &names)?;
+    legend(&side, comparison, &functions, &names)?;
     page.present()
 }
 

@@ -26,6 +26,10 @@ pub(super) fn colour(function: usize) -> RGBColor {
     COLOURS[function % COLOURS.len()]
 }
 
+pub(super) fn proved(colour: RGBColor) -> ShapeStyle {
+    colour.mix(0.35).stroke_width(7)
+}
+
 /// An axis of whole numbers: logarithmic if they span a wide range.
 #[derive(Clone, Copy)]
 struct Scale {
@@ -75,6 +79,16 @@ impl Scale {
     }
 }
 
+/// Whether `worst` is the switching cost itself: by a sweep, or because no pair can cost more.
+fn is_settled(row: &Measurement) -> bool {
+    row.is_swept() || row.worst == Some(row.upper)
+}
+
+/// Whether a theorem puts this row below the trivial bound.
+pub(super) fn is_bounded(row: &Measurement) -> bool {
+    row.upper < row.trivial_bound
+}
+
 pub(super) fn draw(area: &Area, rows: &[&Measurement], functions: &[&str], sampled: bool) -> Drawn {
     let (w, t) = (
         rows.iter().map(|row| row.w).all_equal_value(),
@@ -116,7 +130,7 @@ pub(super) fn draw(area: &Area, rows: &[&Measurement], functions: &[&str], sampl
         .y_label_formatter(&|&at| y.label(at))
         .x_desc(across)
         .y_desc(if sampled {
-            "workers moved (worst is a lower bound)"
+            "workers moved (a ring is a lower bound)"
         } else {
             "workers moved"
         })
@@ -147,7 +161,23 @@ pub(super) fn draw(area: &Area, rows: &[&Measurement], functions: &[&str], sampl
                 colour.stroke_width(1),
             ))?;
             chart.draw_series(means.iter().map(|&point| Circle::new(point, 2, colour)))?;
-            chart.draw_series(LineSeries::new(line(worst), solid).point_size(radius))?;
+            chart.draw_series(LineSeries::new(line(worst), solid))?;
+            for (row, point) in stretch.iter().zip(line(worst)) {
+                let inside = if is_settled(row) { colour } else { WHITE };
+                let styles = [inside.filled(), colour.stroke_width(2)];
+                chart.draw_series(styles.map(|style| Circle::new(point, radius, style)))?;
+            }
+        }
+        if let Some(first) = own.iter().position(|row| is_bounded(row)) {
+            // It starts from the last size at which it is no better than the trivial bound.
+            let bound = |row: &&&Measurement| {
+                (
+                    x.at(size(row)),
+                    y.at(row.upper.min(row.trivial_bound).into()),
+                )
+            };
+            let points = own[first.saturating_sub(1)..].iter().map(bound);
+            chart.draw_series(LineSeries::new(points, proved(colour)))?;
         }
         let top =
             y.at(y.greatest) + y.span() * (0.1 - 0.05 * number as f64 / functions.len() as f64);
