@@ -79,54 +79,44 @@ fn tables_and_programs_stand_beside_constructions() {
 }
 
 #[test]
-fn a_sample_never_passes_the_exact_cost() {
+fn a_sample_sweeps_what_is_cheap_and_searches_the_rest() {
     let scratch = Scratch::new();
-    for domain in ["multisets", "sets", "up-to"] {
-        let flags = format!(
-            "--w 1,4 --t 1,5,7 --domain {domain} --algo sorted,random-permutation,balls-to-bins"
-        );
-        for (exact, sampled) in
-            rows(&scratch, &flags, 0)
-                .iter()
-                .zip(rows(&scratch, &format!("{flags} --sample"), 0))
-        {
-            let [worst, found, mean, estimate] = [
-                &exact["worst"],
-                &sampled["worst"],
-                &exact["mean"],
-                &sampled["mean"],
-            ]
-            .map(|figure| figure.as_f64().unwrap());
-            assert!(
-                (worst - 1.0..=worst).contains(&found) && (mean - estimate).abs() < 0.1,
-                "{exact}\n{sampled}"
-            );
-        }
-    }
-}
-
-#[test]
-fn the_climb_reaches_a_pair_that_drawing_would_not() {
-    let row = &rows(
-        &Scratch::new(),
-        "--w 500 --t 1000000000 --algo sorted --sample",
-        0,
-    )[0];
-    assert_eq!(row["worst"], 500);
-    assert_ne!(
-        row["witness"]["from"]["tasks"],
-        row["witness"]["to"]["tasks"]
+    let flags = "--w 4,40 --t 2w --algo sorted,greedy --sample 20";
+    let [exact, sampled] =
+        ["--w 4 --t 8 --algo sorted,greedy", flags].map(|flags| rows(&scratch, flags, 0));
+    assert_eq!(sampled[..2], exact);
+    let searched = scratch.run("search --w 40 --t 80 --algo greedy --effort 20 --json");
+    assert_eq!(
+        json!([
+            sampled[2]["worst"],
+            sampled[3]["worst"],
+            sampled[3]["cost_is"]
+        ]),
+        json!([40, searched.json()["lower"], "lower bound"])
     );
 }
 
 #[test]
-fn the_probe_reaches_a_pair_that_the_climb_does_not() {
-    let flags = "--w 12 --t 60 --algo balls-to-bins --seeds 1 --sample";
-    let row = &rows(&Scratch::new(), flags, 0)[0];
-    let [from, to] =
-        ["from", "to"].map(|side| row["witness"][side]["assignment"].as_array().unwrap());
-    let moved = from.iter().zip(to).filter(|(a, b)| a != b).count();
-    assert!(moved >= 9 && row["worst"] == moved, "{row}");
+fn a_sampled_mean_is_near_the_exact_one() {
+    // A program is never swept under --sample.
+    for domain in ["multisets", "sets", "up-to"] {
+        let flags = format!("--w 4 --t 7 --domain {domain} --exec cat");
+        let [exact, sampled] = ["", "--sample --effort 1"]
+            .map(|more| rows(&Scratch::new(), &format!("{flags} {more}"), 0).remove(0));
+        let gap = exact["mean"].as_f64().unwrap() - sampled["mean"].as_f64().unwrap();
+        assert!(gap != 0.0 && gap.abs() < 0.1, "{exact}\n{sampled}");
+        assert_eq!(exact["worst"], sampled["worst"]);
+    }
+}
+
+#[test]
+fn the_plot_shows_a_proved_bound_where_it_is_below_the_trivial_one() {
+    let scratch = Scratch::new();
+    for (w, is_below) in [(32, false), (128, true)] {
+        let flags = format!("compare --w 16,{w} --t 1w --algo network --sample 1 -o a.svg");
+        scratch.run(&flags).exits(0);
+        assert_eq!(scratch.read("a.svg").contains("proved bound"), is_below);
+    }
 }
 
 #[test]

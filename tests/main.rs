@@ -26,6 +26,7 @@ mod membership;
 mod network;
 mod optimum;
 mod programs;
+mod search;
 mod signatures;
 mod stronger;
 mod tables;
