@@ -71,13 +71,12 @@ fn only_a_theorem_makes_it_hold_and_the_checker_agrees() {
     }
 }
 
-/// With the same effort and no design, annealing stays below each of these.
 #[test]
 fn designs_beat_annealing_at_any_number_of_threads() {
     for (function, least) in [
         ("--w 130 --t 300 --algo balls-to-bins", 20),
         ("--w 130 --t 200 --algo greedy --domain up-to", 24),
-        ("--w 60 --t 400 --algo random-permutation", 28),
+        ("--w 60 --t 400 --algo random-permutation", 38),
         ("--w 200 --t 300 --algo network", 36),
         ("--w 200 --t 300 --algo network --domain sets", 32),
     ] {

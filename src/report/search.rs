@@ -19,8 +19,15 @@ impl Reported for Searched {
     }
 
     fn fields(&self) -> impl Serialize {
-        let report = &self.report;
-        let mut json = json!(report);
+        /// The witness stays out of `more`, where each number would take many times its size.
+        #[derive(Serialize)]
+        struct Fields<'a> {
+            #[serde(flatten)]
+            report: &'a SearchReport,
+            #[serde(flatten)]
+            more: serde_json::Value,
+        }
+        let (report, mut json) = (&self.report, json!({}));
         let is_known = report.theorem.full || report.failure.is_some();
         json["fully_assigning"] = json!(is_known.then_some(report.theorem.full));
         json["effort"] = json!(report.effort);
@@ -33,7 +40,7 @@ impl Reported for Searched {
         if let Some(sampled) = &self.sampled {
             sampled.add_to(&mut json);
         }
-        json
+        Fields { report, more: json }
     }
 
     fn describe(&self, text: &mut String) -> fmt::Result {
