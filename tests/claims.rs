@@ -83,7 +83,7 @@ fn the_default_run_says_what_it_could_not_confirm() {
         assert_eq!(row(&result, id)["figures"][figure], value, "{id}");
     }
 
-    let docs = std::fs::read_to_string(repository("docs/claims.md")).unwrap();
+    let docs = std::fs::read_to_string(repository("docs/reference/claims.md")).unwrap();
     for row in rows {
         assert!(
             docs.contains(&format!("`{}`", row["id"].as_str().unwrap())),

@@ -3,7 +3,7 @@
 //! The commands of a page run in order, in one shell, beside copies of examples/ and certificates/.
 //! A comment at the end of a command can say `exit N`, or excuse it with `slow` or `needs ...`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -89,6 +89,60 @@ fn fault(name: &str, lines: &[&str]) -> Option<String> {
     (ran.status != Some(0)).then(|| format!("{name}: {}", ran.stderr.lines().tail(6).format("\n")))
 }
 
+fn pages() -> Vec<PathBuf> {
+    let folders = ["docs", "docs/reference"].map(|folder| repository(folder).read_dir().unwrap());
+    let paths = folders
+        .into_iter()
+        .flatten()
+        .map(|entry| entry.unwrap().path());
+    paths
+        .filter(|path| path.extension().is_some_and(|end| end == "md"))
+        .chain([repository("README.md")])
+        .collect()
+}
+
+/// The links in the `text` of `page` that lead to no file, or to no heading in it.
+fn dead_links<'a>(page: &Path, text: &'a str) -> Vec<&'a str> {
+    let anchor = |heading: &str| {
+        let words = heading
+            .trim_start_matches(['#', ' '])
+            .to_lowercase()
+            .replace(' ', "-");
+        words.replace(|c: char| !c.is_alphanumeric() && c != '-', "")
+    };
+    let is_dead = |link: &&str| {
+        let (file, place) = link.split_once('#').unwrap_or((link, ""));
+        let path = match file {
+            "" => page.to_owned(),
+            _ => page.with_file_name(file),
+        };
+        let there = std::fs::read_to_string(&path).unwrap_or_default();
+        let mut headings = there.lines().filter(|line| line.starts_with('#'));
+        !path.exists() || !(place.is_empty() || headings.any(|line| anchor(line) == place))
+    };
+    let links = text
+        .split("](")
+        .skip(1)
+        .filter_map(|rest| rest.split(')').next());
+    links
+        .filter(|link| !link.contains("://"))
+        .filter(is_dead)
+        .collect()
+}
+
+#[test]
+fn every_link_leads_somewhere() {
+    let broken = "[a](LICENSE) [b](absent.md) [c](#documentation) [d](#absent)";
+    assert_eq!(
+        dead_links(&repository("README.md"), broken),
+        ["absent.md", "#absent"]
+    );
+    for page in pages() {
+        let text = std::fs::read_to_string(&page).unwrap();
+        assert_eq!(dead_links(&page, &text), [""; 0], "{}", page.display());
+    }
+}
+
 #[test]
 fn a_wrong_status_is_noticed() {
     let page = "```sh\nwta-verify --w 2 --t 3 --algo sorted \\\n  --max-cost 1 # exit 1\nfalse # slow\n```\n";
@@ -102,19 +156,11 @@ fn the_commands_of_each_page_work() {
     if !has_python() {
         return;
     }
-    let docs = repository("docs")
-        .read_dir()
-        .unwrap()
-        .map(|entry| entry.unwrap().path());
-    let mut pages = docs
-        .filter(|path| path.extension().is_some_and(|end| end == "md"))
-        .collect_vec();
-    pages.push(repository("README.md"));
-    let of_page = |path: &std::path::PathBuf| {
+    let of_page = |path: &PathBuf| {
         let page = std::fs::read_to_string(path).unwrap();
         fault(&path.to_string_lossy(), &shell_lines(&page))
     };
-    let faults: Vec<_> = pages.par_iter().filter_map(of_page).collect();
+    let faults: Vec<_> = pages().par_iter().filter_map(of_page).collect();
     assert!(faults.is_empty(), "{}", faults.join("\n\n"));
 }
 

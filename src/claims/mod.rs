@@ -1,5 +1,5 @@
 //! Statements of the paper and of this project, each checked on a finite range.
-//! docs/claims.md lists the rows.
+//! docs/reference/claims.md lists the rows.
 
 mod basics;
 mod bounds;

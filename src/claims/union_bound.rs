@@ -1,4 +1,4 @@
-//! The paper's union bound in numbers, for this project's stages. docs/claims.md derives it.
+//! The paper's union bound in numbers, for this project's stages. docs/reference/claims.md derives it.
 
 use itertools::Itertools;
 

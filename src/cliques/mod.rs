@@ -1,4 +1,4 @@
-//! The search for monochromatic cliques and shift edges. docs/cliques.md defines them.
+//! The search for monochromatic cliques and shift edges. docs/reference/cliques.md defines them.
 
 mod cache;
 mod colour;

@@ -1,4 +1,4 @@
-//! `network`: the tasks run through a tree of bitonic merges. `docs/network.md` proves its bound.
+//! `network`: the tasks run through a tree of bitonic merges. `docs/reference/network.md` proves its bound.
 
 use crate::Problem;
 

@@ -56,7 +56,7 @@ fn assert_merges(scratch: &Scratch, parts: usize) {
     assert_eq!(scratch.read("merged.json"), scratch.read("whole.json"));
 }
 
-/// The recipe in docs/long-runs.md.
+/// The recipe in docs/reference/long-runs.md.
 #[test]
 fn mpirun_gives_each_rank_a_shard_and_a_violated_run_can_be_merged() {
     let Some(scratch) = engines("the mpirun test") else {

@@ -1,4 +1,4 @@
-//! The rules that bound the least switching cost with no table or proof. docs/atlas.md lists them.
+//! The rules that bound the least switching cost with no table or proof. docs/reference/atlas.md lists them.
 
 use crate::problem::count_pairs;
 use crate::statement::Domain;

@@ -1,4 +1,4 @@
-//! `disperser`: the paper's explicit algorithm. docs/disperser.md defines it, and proves it fully assigning.
+//! `disperser`: the paper's explicit algorithm. docs/reference/disperser.md defines it, and proves it fully assigning.
 
 mod family;
 mod field;

@@ -1,5 +1,5 @@
 //! Kind `claims`: each row is worked out anew from its id and its range, and compared.
-//! `docs/claims.md` gives the rows in words.
+//! `docs/reference/claims.md` gives the rows in words.
 
 mod basics;
 mod costs;

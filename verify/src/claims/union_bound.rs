@@ -1,4 +1,4 @@
-//! The paper's union bound in numbers. `docs/claims.md` derives it.
+//! The paper's union bound in numbers. `docs/reference/claims.md` derives it.
 
 use super::count::{Count, Worked, number};
 use super::scope::Scope;

@@ -1,5 +1,5 @@
 //! The bins of `disperser`: a Reed-Solomon code concatenated with a simplex code. The letters are
-//! those of `docs/disperser.md`.
+//! those of `docs/reference/disperser.md`.
 
 /// The hash functions of one stage with k >= 2, one for each seed.
 pub(crate) struct Family {
