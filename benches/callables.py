@@ -3,6 +3,7 @@
 Run it with a Python that has the package from `pip install .`. The target is for runs of 10 s or more.
 """
 
+import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -15,6 +16,7 @@ import wta_verify as wta
 from harness import agree, target
 
 LOOP_SECONDS = float(sys.argv[1]) if len(sys.argv) > 1 else 11.0
+ROUNDS = 3
 NODES = [f"node-{number}" for number in range(13)]
 
 
@@ -58,11 +60,15 @@ def race(
     loop(small)
     each = (time.perf_counter() - start) / work(small)
     size = next(size for size in count(small) if work(size) * each >= LOOP_SECONDS)
-    start = time.perf_counter()
-    states = loop(size)
-    middle = time.perf_counter()
-    report = ours(size)
-    plain, whole = middle - start, time.perf_counter() - middle
+    # They take turns, since a machine's speed drifts.
+    turns = []
+    for _ in range(ROUNDS):
+        start = time.perf_counter()
+        states = loop(size)
+        middle = time.perf_counter()
+        report = ours(size)
+        turns.append((middle - start, time.perf_counter() - middle))
+    plain, whole = map(statistics.median, zip(*turns))
     agree(name, (report.verdict, report.states, "fresh interpreters" in str(report)), ("holds", states, True))
     verdict = target(whole <= 1.2 * plain) if plain >= 10 else "under 10 s"
     print(f"{name:24}{states:12,}{plain / states * 1e6:10.2f}{plain:8.2f}{whole:8.2f}{whole / plain:7.2f}  {verdict}")

@@ -9,7 +9,7 @@ import os
 import subprocess
 import sys
 
-from harness import ROOT, SCRATCH, Timed, agree, program, target, timed
+from harness import ROOT, SCRATCH, THREADS, Timed, agree, program, target, timed
 
 BACKENDS, KEYS = map(int, sys.argv[1:] or (300, 16384))
 WEIGHTS = {f"node{number}": 1 + number % 4 for number in range(BACKENDS)}
@@ -89,16 +89,9 @@ def long_run() -> None:
         factors += range(3, min(17, math.ceil(3 * 12 / ours.seconds)))
         ours, states = verify("--reweight", ",".join(map(str, factors)))
 
-    def line(changed: str | None, factor: float) -> str:
-        live = {name: weight * (factor if name == changed else 1) for name, weight in WEIGHTS.items()}
-        return " ".join(f"{name}={weight:g}" for name, weight in live.items() if weight) + "\n"
-
-    lines = [line(None, 1), *(line(name, factor) for name in WEIGHTS for factor in [0, *factors])]
-    agree("the states", states, len(lines))
-    (SCRATCH / "states").write_text("".join(lines))
-    lists = {"BACKENDS": list(WEIGHTS), "WEIGHTS": [str(w) for w in WEIGHTS.values()], "ZONES": list(ZONES.values())}
-    env = {"WTA_SLOTS": str(KEYS)} | {f"WTA_{name}": ",".join(values) for name, values in lists.items()}
-    alone = timed(["sh", "-c", 'exec "$@" >/dev/null', "sh", *FILTER], stdin=SCRATCH / "states", env=env).cpu_seconds
+    # The longest-lived processes answer each state once, and the others are the rechecks. Taking both
+    # times from one run keeps a machine's changing speed out of their ratio.
+    alone = sum(sorted(map(float, (SCRATCH / "seconds").read_text().split()))[-THREADS:])
     ratio, cores = ours.cpu_seconds / alone, ours.cpu_seconds / ours.seconds
     print(f"a Python filter, {states:,} states: {ours.seconds:.1f} s")
     print(f"  10 s or more: {target(ours.seconds >= 10)}")

@@ -19,7 +19,16 @@ struct Names {
     backends: Vec<Py<PyAny>>,
     /// From each backend to its number.
     numbers: Py<PyDict>,
+    /// The address and number of most backends, at [`bucket`]. An answer nearly always has the very
+    /// objects that the function was given, and finding them here is quicker than in the dict.
+    known: Vec<(usize, u32)>,
     keys: Vec<Py<PyAny>>,
+}
+
+const BUCKETS: usize = 1 << 12;
+
+fn bucket(address: usize) -> usize {
+    (address >> 4) % BUCKETS
 }
 
 /// A function, and how to talk to it.
@@ -102,6 +111,12 @@ impl Names {
     }
 
     fn number(&self, owner: &Bound<PyAny>) -> PyResult<Option<u32>> {
+        let address = owner.as_ptr().addr();
+        if let (found, number) = self.known[bucket(address)]
+            && found == address
+        {
+            return Ok(Some(number));
+        }
         let number = self.numbers.bind(owner.py()).get_item(owner)?;
         number.map(|number| number.extract()).transpose()
     }
@@ -226,13 +241,16 @@ impl Caller {
         keys: Option<Vec<Py<PyAny>>>,
         is_ring: bool,
     ) -> PyResult<Self> {
-        let numbers = PyDict::new(function.py());
+        let (numbers, mut known) = (PyDict::new(function.py()), vec![(0, 0); BUCKETS]);
         for (backend, number) in backends.iter().flatten().zip(1u32..) {
             numbers.set_item(backend, number)?;
+            let address = backend.as_ptr().addr();
+            known[bucket(address)] = (address, number);
         }
         let names = backends.zip(keys).map(|(backends, keys)| Names {
             backends,
             numbers: numbers.unbind(),
+            known,
             keys,
         });
         Ok(Self {
