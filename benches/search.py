@@ -42,7 +42,7 @@ def against_sweeps() -> None:
     for algo, seeds in SEEDS.items():
         gaps = []
         for w, t, domain in SWEPT:
-            for seed in [("--seed", seed) for seed in range(seeds)] or [()]:
+            for seed in [["--seed", str(seed)] for seed in range(seeds)] or [[]]:
                 function = ["--w", w, "--t", t, "--domain", domain, "--algo", algo, *seed]
                 exact = result(*function)["switching_cost"]
                 gaps.append(exact - result("search", *function, "--effort", EFFORT)["lower"])
