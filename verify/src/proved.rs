@@ -32,7 +32,7 @@ pub struct Proved {
     pub switching_cost: Option<u32>,
     /// Of kind `search`: some pair costs the function this much.
     pub cost_at_least: Option<u32>,
-    /// Of kind `search`, if it holds: the function is fully assigning, and no pair costs more.
+    /// Of kind `search`: by a theorem, the function is fully assigning, and no pair costs more.
     pub cost_at_most: Option<u32>,
     /// Of kinds `membership` and `fleet`: every set of so many live backends or more is a state.
     pub min_live: Option<u32>,

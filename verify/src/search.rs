@@ -139,21 +139,21 @@ fn proved(claim: Searched) -> Result<Proved, Rejection> {
         };
         summary += &format!(", {side} the bound of {most}");
     }
-    summary += match (&claim.failure, theorem(&claim).1) {
+    let always_full = theorem(&claim).1;
+    summary += match (&claim.failure, always_full) {
         (Some(_), _) => ", a state not fully assigned",
         (None, true) => ", fully assigning by construction",
         (None, false) => ", not known to be fully assigning",
     };
-    let holds = claim.verdict == Recorded::Holds;
     Ok(Proved {
-        holds,
+        holds: claim.verdict == Recorded::Holds,
         inconclusive: claim.verdict == Recorded::Inconclusive,
         function: Some(claim.function),
         w: Some(w as u32),
         t: Some(t as u32),
         domain: Some(domain),
         cost_at_least: Some(lower as u32),
-        cost_at_most: holds.then_some(upper as u32),
+        cost_at_most: (always_full && claim.failure.is_none()).then_some(upper as u32),
         ..Proved::new(Kind::Search, summary)
     })
 }

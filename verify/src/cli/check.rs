@@ -66,7 +66,8 @@ fn list(paths: &[PathBuf]) -> Result<Vec<Listed>, String> {
                 Err(rejection) => listed.push((path.clone(), Some(rejection))),
             }
         } else if path.is_symlink() && path.is_file() {
-            // The user named this link, so following it is not a certificate's doing.
+            // A link is followed here only because the user named it; a certificate cannot make us follow
+            // one.
             listed.push((path.canonicalize().map_err(failed)?, None));
         } else {
             listed.push((path.clone(), None));

@@ -41,7 +41,10 @@ impl<'a> Report<'a> {
     }
 
     /// Records an outcome, and prints it unless JSON is to follow.
-    pub(super) fn add(&mut self, path: &Path, outcome: Outcome) {
+    pub(super) fn add(&mut self, path: &Path, mut outcome: Outcome) {
+        if let Outcome::Checked { proved, .. } = &mut outcome {
+            self.args.wanted.settle(proved);
+        }
         let path = printable(&path.to_string_lossy());
         let verdict = Verdict::of(&outcome, self.plan);
         let (word, details) = match &outcome {

@@ -303,6 +303,14 @@ impl Wanted {
         unmet.map(|given| given.flag).collect()
     }
 
+    /// A search that left its own question open still holds for a `--max-cost` that its theorem meets.
+    pub fn settle(&self, proved: &mut Proved) {
+        let is_proved = |most| at_most(proved.cost_at_most, &most);
+        if proved.inconclusive && self.max_cost.is_some_and(is_proved) {
+            (proved.holds, proved.inconclusive) = (true, false);
+        }
+    }
+
     /// Whether this is the result that is wanted. It must have been checked in full.
     pub fn is_met_by(&self, proved: &Proved) -> bool {
         proved.holds

@@ -109,7 +109,7 @@ fn the_upper_bound_is_the_checkers_own() {
             (proved.kind, proved.holds),
             (Kind::Search, verdict == "holds")
         );
-        assert_eq!(proved.cost_at_most, proved.holds.then_some(upper));
+        assert_eq!(proved.cost_at_most, Some(upper));
         assert_eq!(
             (proved.lower, proved.upper, proved.switching_cost),
             (None, None, None)
@@ -126,8 +126,8 @@ fn only_a_theorem_meets_max_cost() {
     for (most, verdict, alone, gated) in [
         (99, "holds", 0, 0),
         (500, "holds", 0, 0),
-        (98, "inconclusive", 3, 1),
-        (lower, "inconclusive", 3, 1),
+        (98, "inconclusive", 3, 0),
+        (lower, "inconclusive", 3, 0),
         (lower - 1, "violated", 1, 1),
     ] {
         for other in ["holds", "inconclusive", "violated"] {
@@ -140,7 +140,7 @@ fn only_a_theorem_meets_max_cost() {
         assert!(run.out.starts_with(verdict), "{}", run.out);
         let shown = &desk.run("all --json").json()["certificates"][0];
         assert_eq!(shown["cost_at_least"], lower);
-        assert_eq!(shown["cost_at_most"], json!((alone == 0).then_some(99)));
+        assert_eq!(shown["cost_at_most"], 99);
         assert_eq!(
             desk.run("all --w 128 --domain multisets --max-cost 99")
                 .status,
@@ -157,6 +157,8 @@ fn a_construction_that_may_leave_a_worker_idle_never_holds() {
     let rounds = |bins: &[u32]| json!({"algo": "balls-to-bins", "seed": 0, "bins": bins});
     let claim = found(model, &rounds(&[1, 1, 1]), ends, 3, "inconclusive");
     assert!(desk.check(&claim).unwrap().inconclusive);
+    desk.certify("all/a.json", &claim);
+    assert_eq!(desk.run("all --max-cost 3").status, 1);
     assert_rejected(
         desk.check(&bounded(&claim, 3, "holds")),
         Cause::False,
