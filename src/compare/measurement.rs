@@ -97,6 +97,7 @@ pub struct Measurement {
     pub memoryless: Option<&'static str>,
     /// The bound that a theorem gives for this function.
     #[serde(skip)]
+    #[cfg_attr(not(feature = "plot"), expect(dead_code))]
     pub(crate) upper: u32,
 }
 

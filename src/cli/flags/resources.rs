@@ -84,7 +84,8 @@ fn stop_on_signals(interrupted: Arc<AtomicBool>) -> std::io::Result<()> {
         let mut first = None;
         for signal in &mut signals {
             interrupted.store(true, Ordering::Relaxed);
-            // Launchers often send two at once, so only a later one means "now".
+            // Launchers often send two signals at once, so only a later second signal ends the process at
+            // once.
             if first.get_or_insert_with(Instant::now).elapsed() > Duration::from_secs(2) {
                 signal_hook::low_level::emulate_default_handler(signal).ok();
             }
