@@ -37,6 +37,7 @@ pub(super) fn is_cheap(function: &Assigner, effort: u64, run: &Run) -> Result<bo
 fn mean(function: &Assigner, pairs: u64, found: &mut Found, run: &Run) -> Result<f64> {
     let (batch, mut random) = (search::batch_size(function, run)?, Rng::with_seed(0));
     let mut total = 0;
+    found.recheck = true;
     for done in (0..pairs).step_by(batch as usize) {
         let draw = |_| Adjacent::draw(function.problem(), &mut random);
         let drawn = (done..pairs.min(done + batch)).map(draw).collect_vec();

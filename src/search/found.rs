@@ -17,6 +17,8 @@ pub(crate) struct Found {
     pub failure: Option<Assigned>,
     /// Whether a stop cut the work short.
     pub stopped: bool,
+    /// Whether an outside function is to be asked again for a sample of the next batch.
+    pub recheck: bool,
 }
 
 impl Tally for Found {
@@ -57,7 +59,10 @@ impl Found {
                 states.iter().map(assigned).try_collect()?
             }
             None => {
-                let answers = function.assign_once(&states, run)?;
+                let answers = match std::mem::take(&mut self.recheck) {
+                    true => function.assign_all(&states, run)?,
+                    false => function.assign_once(&states, run)?,
+                };
                 let assigned = |(tasks, assignment)| Assigned { tasks, assignment };
                 states.into_iter().zip(answers).map(assigned).collect()
             }
