@@ -143,7 +143,9 @@ fn every_kernel_matches_the_naive_definition() {
     let runs = runs();
     let mut ran = BTreeMap::<&str, u32>::new();
     let (mut failing, mut large) = (0, 0);
-    for _ in 0..800 {
+    // An emulator is about 50 times slower.
+    let total = std::env::var_os("WTA_TEST_EMULATED").map_or(800, |_| 200);
+    for _ in 0..total {
         let problem = random_problem(&mut random);
         let function = random_function(problem, &mut random, &runs[0]);
         let expected = naive(&function);
@@ -182,14 +184,14 @@ fn every_kernel_matches_the_naive_definition() {
     for kernel in runs.map(|run| run.kernel) {
         let (name, cases) = (kernel.name(), ran.get(kernel.name()).copied().unwrap_or(0));
         if processor_has(kernel) {
-            assert!(cases > 300, "{name} ran {cases} cases");
+            assert!(cases > total * 3 / 8, "{name} ran {cases} cases");
         } else {
             // Past the test harness's capture, so that a skipped kernel is never silent.
             let notice = format!("SKIPPED: this processor lacks the {name} kernel\n");
             std::io::stderr().write_all(notice.as_bytes()).unwrap();
         }
     }
-    assert!(failing > 20 && large > 20, "{failing} {large}");
+    assert!(failing.min(large) > total / 40, "{failing} {large}");
 }
 
 /// Rows of every width up to 64, trees with missing branches, and more than one batch.
