@@ -23,8 +23,8 @@ use crate::{Error, Result, Verdict};
   wta-verify membership --slots 271 --backends 8 --algo greedy --max-excess 20
   wta-verify membership --slots 271 --backends east,west,north,south \\
       --exec 'python3 examples/ring.py' --max-excess 0
-  wta-verify membership --fleet fleet.csv --keys shards.txt --exec ./place \
-      --replicas 3 --spread --max-down 2 --lose-zones --max-skew 1.3")]
+  wta-verify membership --fleet examples/fleet.csv --slots 256 --replicas 3 \\
+      --exec 'python3 examples/place.py' --spread --max-down 1 --lose-zones")]
 pub(crate) struct Args {
     /// The number of slots: keys, partitions or table entries
     #[arg(long, value_name = "W", required_unless_present = "keys")]
