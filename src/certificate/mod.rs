@@ -92,7 +92,7 @@ impl Destination {
     pub fn save(&self, kind: &str, body: &impl Serialize) -> Result<Option<PathBuf>> {
         let (bytes, mut path) = (self.bytes(kind, body)?, self.path.clone());
         if let Some(old) = stronger::intact(&path)
-            && let Ok(new) = serde_json::from_slice(&bytes)
+            && let Some(new) = stronger::outline(&bytes)
             && let Some(more) = stronger::advantage(&old, &new)
         {
             let kept = format!("kept {}, which has {more}", shown(&path));

@@ -2,16 +2,38 @@
 
 use std::path::Path;
 
-use serde_json::Value;
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use serde_json::{Map, Value};
 
 use crate::format::{Attachment, atomic, sha256_of_file};
 
-/// The certificate at `path`, if it is well signed and its attachments are undamaged.
+/// A certificate without its `witness`, and with only a boolean for its `failure`. As JSON values, their
+/// lists could take many times the memory of the run.
+pub(super) fn outline(bytes: &[u8]) -> Option<Value> {
+    #[derive(Deserialize)]
+    struct Fields {
+        #[serde(rename = "witness")]
+        _witness: Option<IgnoredAny>,
+        failure: Option<IgnoredAny>,
+        #[serde(flatten)]
+        rest: Map<String, Value>,
+    }
+    let mut fields: Fields = serde_json::from_slice(bytes).ok()?;
+    let fails = fields.failure.is_some().into();
+    fields.rest.insert("failure".into(), fails);
+    Some(fields.rest.into())
+}
+
+/// The [`outline`] of the certificate at `path`, if it is well signed and its attachments are undamaged.
 /// Its claim is not checked, so it may be kept but never built on.
 pub(super) fn intact(path: &Path) -> Option<Value> {
     let bytes = wta_check::signed(path, None).ok()?.bytes;
-    wta_check::validate(&bytes).ok()?;
-    let old: Value = serde_json::from_slice(&bytes).ok()?;
+    let old = outline(&bytes)?;
+    // The checker would hold a search's witness whole.
+    if old["kind"] != "search" {
+        wta_check::validate(&bytes).ok()?;
+    }
     let is_undamaged = |stored: Attachment| {
         let file = atomic::folder_of(path).join(stored.file);
         file.is_file() && sha256_of_file(&file).is_ok_and(|hash| hash == stored.sha256)
@@ -81,7 +103,7 @@ pub(super) fn advantage(a: &Value, b: &Value) -> Option<String> {
         }
         "membership" => less(&a["min_live"], &b["min_live"])
             .then(|| format!("every state with at least {} live", a["min_live"])),
-        "search" if a["failure"].is_object() && b["failure"].is_null() => {
+        "search" if a["failure"] == true && b["failure"] == false => {
             Some("a state that is not fully assigned".into())
         }
         "search" => {
