@@ -1,8 +1,12 @@
 import os
+import signal
 import subprocess
 import sys
 
 import pytest
+
+# A background job starts with SIGINT ignored, and the programs under test would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)
